@@ -1,10 +1,10 @@
 namespace Wrapper.SqlParsing;
 
-/// <summary>Judges the SQL expression that a column has as its default.</summary>
+/// <summary>Analyzes the DEFAULT expression of an SQL column.</summary>
 public static class ColumnDefaults
 {
     /// <summary>
-    /// Whether a default might give another value each time, because it calls a function or reads the clock. That is true of
+    /// Whether a default might return a different value each time, because it calls a function or reads the clock. That is true of
     /// <c>random()</c> and <c>CURRENT_TIMESTAMP</c>, and false of <c>0</c> and <c>'draft (new)'</c>.
     /// </summary>
     public static bool MightVary(string defaultExpression)

@@ -3,16 +3,15 @@ using Wrapper.SqlParsing.Grammar;
 namespace Wrapper.SqlParsing;
 
 /// <summary>
-/// The base class of the statement analyser of each database engine. It reads the statements that engines
-/// have in common: <c>CREATE</c>, <c>ALTER</c>, <c>DROP</c>, queries, writes and transaction control.
+/// The base class for the statement analyzers of all database engines. It reads the statements that the engines have in common:
+/// <c>CREATE</c>, <c>ALTER</c>, <c>DROP</c>, queries, writes (such as <c>INSERT</c>) and transaction control.
 /// <para>
-/// An analysis takes two steps. First the statement is read, by the engine if it is one of the engine's own statements and otherwise
-/// by the shared grammar. Then the engine adds what that statement means on this engine, such as a lock that the statement leaves in the
-/// session.
+/// An analysis has two steps. First, the statement is parsed: the subclass parses engine-specific statements, and this class parses the
+/// rest. Second, the subclass adds engine-specific effects, such as a lock that stays in the session after the statement.
 /// </para>
 /// <para>
-/// A file that loads data can have millions of "literal writes", such as <c>INSERT INTO t VALUES (1, 'a')</c>. All such statements that
-/// write to one table in the same way share one analysis, so the analyses of such a file take next to no memory.
+/// A file that loads data can have millions of "literal writes", such as <c>INSERT INTO t VALUES (1, 'a')</c>. Literal writes with the same
+/// table and operation share one cached analysis. So such a file needs very little memory for its analyses.
 /// </para>
 /// </summary>
 public abstract class StandardAnalyzer(SqlScript script) : IStatementAnalyzer
@@ -21,10 +20,10 @@ public abstract class StandardAnalyzer(SqlScript script) : IStatementAnalyzer
 
     protected SqlScript Script => script;
 
-    /// <summary>The name of the schema that holds the session's temporary objects.</summary>
+    /// <summary>The name of the schema for the session's temporary objects.</summary>
     protected abstract string TemporarySchema { get; }
 
-    /// <summary>The functions that give or change the result of the session's last write, such as the last generated id.</summary>
+    /// <summary>The functions that read or change the result of the session's last write, such as the last generated id.</summary>
     protected abstract ReadOnlySpan<string> LastWriteFunctions { get; }
 
     public StatementAnalysis Analyze(Statement statement)
@@ -55,15 +54,15 @@ public abstract class StandardAnalyzer(SqlScript script) : IStatementAnalyzer
         return MarkNamesInTemporarySchema(analysis);
     }
 
-    /// <summary>Reads a statement that only this engine has. Returns null to leave the statement to the shared grammar.</summary>
+    /// <summary>Reads an engine-specific statement. Returns null for any other statement, which this class then reads.</summary>
     protected abstract StatementAnalysis? ReadEngineStatement(Statement statement);
 
-    /// <summary>The second step of an analysis: returns the analysis with what the statement means on this engine.</summary>
+    /// <summary>The second step of an analysis: returns a copy of the analysis with the engine-specific effects added.</summary>
     protected abstract StatementAnalysis AddEngineFacts(Statement statement, StatementAnalysis analysis);
 
     /// <summary>
-    /// Whether a statement has the call <c>function()</c>. The parentheses are required, because a table or a column can have the same
-    /// name.
+    /// Whether a statement calls the given function without arguments. The empty parentheses must be present, because a table or a column
+    /// can have the same name as the function.
     /// </summary>
     protected bool CallsWithoutArguments(Statement statement, string function)
     {
@@ -79,8 +78,8 @@ public abstract class StandardAnalyzer(SqlScript script) : IStatementAnalyzer
     }
 
     /// <summary>
-    /// Returns the operation of a literal write, which reads no table and uses none of the <see cref="LastWriteFunctions"/>. Returns null
-    /// for any other statement.
+    /// Returns the operation of a literal write, or null for any other statement. A literal write reads no table and uses none of the
+    /// <see cref="LastWriteFunctions"/>.
     /// </summary>
     private WriteRows? ReadLiteralWrite(Statement statement)
     {
@@ -134,6 +133,7 @@ public abstract class StandardAnalyzer(SqlScript script) : IStatementAnalyzer
 
         if (reader.TryRead("CALL"))
         {
+            // The procedure's body is not known here. It might commit, and it might drop any object.
             var call = new StatementAnalysis(StatementKind.ProcedureCall) { MayCommit = true, RemovalScope = RemovalScope.AnyObject };
             return QueryReader.AddSources(call, reader);
         }
@@ -169,7 +169,8 @@ public abstract class StandardAnalyzer(SqlScript script) : IStatementAnalyzer
             return analysis;
         }
 
-        // A savepoint ends with its transaction. So dbwrap must not commit before a later statement that names the savepoint.
+        // A savepoint ends with its transaction. The SessionEffect records this, so that dbwrap does not commit while a later statement
+        // still needs the savepoint.
         var savepoint = new SessionEffect("this savepoint", Lifetime.Transaction)
         {
             Name = control.SavepointName,

@@ -7,8 +7,9 @@ namespace Wrapper.SqlParsing;
 public abstract class StandardSyntax(LexicalRules rules) : SqlSyntax(rules)
 {
     /// <summary>
-    /// The statement that takes the place of inserts which are left out of a large file's text. It fails if it is ever run, because no
-    /// table has an empty name. Its backslash reveals a file that turns backslash escapes on: in such a file, the string is not closed.
+    /// dbwrap can omit repeated inserts from its in-memory copy of a large file. This statement marks the place of the omitted inserts. It
+    /// fails if it is ever run, because no table has an empty name. The backslash detects a file that turns on backslash escapes: there,
+    /// <c>\'</c> is an escaped quote, so the string is not closed.
     /// </summary>
     public override string PlaceholderInsert => """INSERT INTO "" VALUES ('\')""";
 
@@ -17,7 +18,7 @@ public abstract class StandardSyntax(LexicalRules rules) : SqlSyntax(rules)
         var collector = new ReferenceCollector(script.Source.Bytes, Rules);
         foreach (var statement in statements)
         {
-            // Each call of Read gives a new token reader at the start of the statement.
+            // Each call of Read returns a new token reader at the start of the statement.
             var holdsCodeInStrings = HoldsCodeInStrings(script.Read(statement));
             collector.Add(script.Read(statement), holdsCodeInStrings);
         }
@@ -34,8 +35,9 @@ public abstract class StandardSyntax(LexicalRules rules) : SqlSyntax(rules)
     }
 
     /// <summary>
-    /// Tells whether a part of a large file has only complete inserts that differ from earlier inserts only in their values. dbwrap's
-    /// checks learn nothing from such a part, so it need not stay in memory.
+    /// Whether a part of a large file only repeats earlier inserts with other values. Every insert in the part must be complete. dbwrap's
+    /// checks learn nothing new from such a part, so it need not stay in memory. <c>knownWords</c> contains the keywords and names of the
+    /// preceding inserts, and this method updates it.
     /// </summary>
     public override bool OnlyRepeatsInserts(byte[] text, HashSet<string> knownWords)
     {
@@ -44,7 +46,7 @@ public abstract class StandardSyntax(LexicalRules rules) : SqlSyntax(rules)
         var isBetweenStatements = true;
         var isInInsert = false;
 
-        // The loop goes on after the answer is known, because the words of the last inserts count for the next part of the file.
+        // The loop continues even when the result is already false, because knownWords must be up to date for the next part of the file.
         for (var token = lexer.Next(); token.Kind != TokenKind.End; token = lexer.Next())
         {
             if (token.Kind == TokenKind.Comment)
@@ -75,13 +77,13 @@ public abstract class StandardSyntax(LexicalRules rules) : SqlSyntax(rules)
         return onlyRepeats && isBetweenStatements;
     }
 
-    /// <summary>Whether the strings of a statement might be code or names, as the body of a routine is.</summary>
+    /// <summary>Whether the strings of a statement might contain code or names. An example is the body of a routine.</summary>
     /// <param name="reader">A cursor at the first word of the statement.</param>
     protected virtual bool HoldsCodeInStrings(TokenReader reader) => false;
 
     /// <summary>
-    /// Adds the token to the known words, if it is a word. Returns true for a value, ordinary punctuation or a word that was known
-    /// already. <c>SELECT</c> always gives false, because the insert then reads rows.
+    /// Adds the token to the known words, if it is a word. Returns true if the token is nothing new: a value, ordinary punctuation or a
+    /// known word. Always returns false for <c>SELECT</c>, because the insert then reads rows.
     /// </summary>
     private static bool RememberTokenOfInsert(byte[] text, Token token, HashSet<string> knownWords)
     {

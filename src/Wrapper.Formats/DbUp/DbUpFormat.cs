@@ -37,8 +37,8 @@ internal sealed class DbUpFormat(string? configuredPrefix = null) : FileNameForm
     public override bool AllowsOutOfOrder => true;
 
     /// <summary>
-    /// Recognizes a folder whose scripts are named as in DbUp's template. A folder with other names is read as DbUp's only if the
-    /// database has DbUp's history table, or if the user passes <c>--format dbup</c>.
+    /// Recognizes script names such as <c>Script0001.sql</c>, which DbUp's template uses. With other names, dbwrap chooses this format only
+    /// if the database has DbUp's history table, or if the user passes <c>--format dbup</c>.
     /// </summary>
     public override bool Recognizes(FolderListing listing) =>
         listing.Entries.Any(IsNamedAsInTemplate) && !listing.Entries.Any(FileNames.IsNumberedSql);
@@ -75,7 +75,7 @@ internal sealed class DbUpFormat(string? configuredPrefix = null) : FileNameForm
         var newNumber = DraftNumbering.GetNumberAfter(lastNumber, request.Now);
         var newName = $"{textBeforeNumber}{newNumber}{GetLeadingSeparator(textAfterNumber)}{request.Name}";
 
-        // Names sort as text, so Script10 would run before Script9. A last name without a number cannot be continued either.
+        // Names sort as text, so Script10 would run before Script9. Also, if the last name has no number, there is no next number.
         if (lastNumber == "" || CompareVersions(newName, lastName) < 0)
         {
             throw DraftNumbering.CreateSortsTooEarlyError(folder, newName);

@@ -19,7 +19,7 @@ internal sealed class DbUpHistory(string? configuredPrefix) : FileNameHistory(na
     public override bool MatchesColumns(IReadOnlyList<string> columns) =>
         columns.Contains("scriptname", StringComparer.OrdinalIgnoreCase) && columns.Contains("applied", StringComparer.OrdinalIgnoreCase);
 
-    /// <summary>Reads the rows that have this project's prefix. The result also holds the prefix, which later writes need.</summary>
+    /// <summary>Reads the rows that have this project's prefix. The result also contains the prefix, which later writes need.</summary>
     public override History ParseRows(IReadOnlyList<Row> rows, MigrationFolder folder)
     {
         var prefix = ChoosePrefix(rows, folder);
@@ -35,7 +35,7 @@ internal sealed class DbUpHistory(string? configuredPrefix) : FileNameHistory(na
                 continue;
             }
 
-            // If the folder has no file for the row, the version is taken from the row's name.
+            // If the folder has no file for the row, the version is derived from the row's name.
             var migration = migrationsByStoredName[storedName].FirstOrDefault();
             var version = migration?.Version ?? FileNameFormat.GetVersion(storedName[prefix.Length..]);
             appliedMigrations.Add(new AppliedMigration(version) { AppliedAt = appliedAt });

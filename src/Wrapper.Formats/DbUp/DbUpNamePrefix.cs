@@ -3,8 +3,8 @@ using Wrapper.Formats.Layouts;
 namespace Wrapper.Formats.DbUp;
 
 /// <summary>
-/// Works out the namespace that DbUp has put in front of a project's script names in its history table. If the folder has the file
-/// <c>001_users.sql</c> and the table has the row <c>Shop.Scripts.001_users.sql</c>, the prefix is <c>Shop.Scripts.</c>.
+/// Infers the namespace prefix of the script names in DbUp's history table. For example, the folder has the file <c>001_users.sql</c> and
+/// the table has the row <c>Shop.Scripts.001_users.sql</c>. The prefix is then <c>Shop.Scripts.</c>.
 /// </summary>
 /// <remarks>
 /// Several projects can share one table, and their scripts can have the same names. A wrong prefix would count another project's scripts
@@ -21,11 +21,11 @@ internal static class DbUpNamePrefix
     /// <summary>Returns the name that a script has when it is embedded in an assembly, without the assembly's namespace.</summary>
     public static string GetResourceName(Migration migration) => migration.ResourceName ?? migration.Name;
 
-    /// <summary>Returns the prefix under which the table lists the most files of the folder, or "" if the rows show no prefix.</summary>
+    /// <summary>Returns the prefix that matches the most files of the folder, or "" if no prefix is found in the rows.</summary>
     /// <param name="storedNames">The script names of all rows in the table.</param>
     public static string Infer(List<string> storedNames, MigrationFolder folder)
     {
-        // A dbwrap process that only waits for another process to migrate might have no files to compare the rows with.
+        // The folder can be empty if this process only waits while another process migrates. There are then no files to compare.
         if (folder.Migrations.Count == 0)
         {
             return FindPrefixOfAllRows(storedNames);
@@ -90,7 +90,10 @@ internal static class DbUpNamePrefix
         return candidates.OrderByDescending(candidate => candidate.FileCount).ToList();
     }
 
-    /// <summary>Returns the shortest prefix after which the rest of a stored name is one of the resource names, or null.</summary>
+    /// <summary>
+    /// Removes a known resource name from the end of a stored name, and returns the rest: the prefix. If several resource names match, the
+    /// shortest prefix wins. Returns null if none matches.
+    /// </summary>
     private static string? FindPrefixBeforeResourceName(string storedName, HashSet<string> resourceNames)
     {
         var dot = storedName.IndexOf('.');

@@ -10,9 +10,9 @@ namespace Wrapper.Formats.DbUp;
 /// <remarks>
 /// <para>Like DbUp, this class replaces variables inside string literals too, but not inside comments.</para>
 /// <para>
-/// A variable looks exactly like the tag of a dollar-quoted string, as in <c>DO $body$ ... $body$</c>. Such tags come in pairs. So a name
-/// without a value counts as a tag if it occurs an even number of times outside string literals. Any other name without a value is an
-/// error.
+/// A variable looks exactly like the tag of a dollar-quoted string, as in <c>DO $body$ ... $body$</c>. Such tags come in pairs. So if a
+/// name has no value, its occurrences outside string literals are counted. An even number means that the name is a tag. An odd number is an
+/// error. Inside a string literal, a name without a value is always an error.
 /// </para>
 /// <para><c>--placeholder dbup:variables=false</c> switches the replacement off.</para>
 /// </remarks>
@@ -27,7 +27,7 @@ internal sealed partial class DbUpVariables
     /// <summary>Builds the result from left to right. Each call keeps, replaces or blanks out the source up to a byte offset.</summary>
     private readonly SectionBuilder output;
 
-    /// <summary>The names without a value that stand outside string literals.</summary>
+    /// <summary>The variables outside string literals that have no value. They might be the tags of dollar-quoted strings.</summary>
     private readonly List<Variable> possibleQuoteTags = [];
 
     private DbUpVariables(SourceText source, FormatOptions options)
@@ -106,7 +106,9 @@ internal sealed partial class DbUpVariables
         output.Replace(variable.End, value);
     }
 
-    /// <summary>Tells whether a variable is the <c>$schema$</c> in <c>$schema$.users</c>, which DbUp drops if it has no value.</summary>
+    /// <summary>
+    /// Whether a variable is the <c>$schema$</c> in <c>$schema$.users</c>. DbUp removes this variable if it has no value.
+    /// </summary>
     private bool IsSchemaQualifier(Variable variable)
     {
         var isFollowedByDot = source.Bytes.AsSpan(variable.End).StartsWith("."u8);

@@ -20,8 +20,8 @@ namespace Wrapper.Formats.Dbmate;
 /// </code>
 /// <para>
 /// All sections of one direction are joined into one script. If any of those sections has <c>transaction:false</c>, the script runs without
-/// a transaction, and each of the other sections is put between its own BEGIN and COMMIT. The text of the other direction is replaced by
-/// empty lines, so an error message gives the line number that the statement has in the file.
+/// an outer transaction. Each section without that option then gets its own BEGIN and COMMIT. The text of the other direction is replaced
+/// by empty lines, so line numbers in error messages match the file.
 /// </para>
 /// </remarks>
 internal sealed class DbmateFile(SourceText source)

@@ -54,7 +54,7 @@ internal sealed class DbmateFormat : OtherToolFormat
         var sqlFiles = listing.Entries.Where(FileNames.IsNumberedSql);
         var migrations = sqlFiles.Select(ReadMigration).ToList();
 
-        // dbmate would silently ignore a file such as 2_fill.go. dbwrap lists it as a migration that fails while it is not applied.
+        // dbwrap lists a file such as 2_fill.go as a migration, and reports an error if it is pending. dbmate would silently ignore it.
         var ignoredMigrations = listing.FindNumberedCodeFiles().Select(CreateIgnoredMigration);
         migrations.AddIfVersionIsUnused(ignoredMigrations);
         if (migrations.Count > FolderListing.MaxMigrations)

@@ -7,15 +7,14 @@ using Wrapper.Formats.SqlMigrate;
 namespace Wrapper.Formats.Detection;
 
 /// <summary>
-/// Detects the format of a folder from the marker comments, such as <c>-- +goose Up</c>, in all its numbered SQL files. It would be too
-/// slow to open every file each time dbwrap starts. So this class is used only if the database has no history table (a tool's table of
-/// applied migrations) that shows the format.
+/// Detects the format of a folder from marker comments, such as <c>-- +goose Up</c>. It opens every numbered SQL file, which is too slow
+/// for every start of dbwrap. So it is used only if no history table (a tool's table of applied migrations) identifies the format.
 /// </summary>
 internal static class ContentBasedDetection
 {
     private const int MaxFileNamesInMessage = 3;
 
-    /// <summary>Finds the name of the format whose marker comments the files have. Not every file needs to have a marker.</summary>
+    /// <summary>Returns the name of the format that the marker comments indicate. Not every file needs to have a marker.</summary>
     /// <returns>Null if no file has a marker, or if the folder also uses a feature of dbwrap's native format.</returns>
     /// <exception cref="WrapperException">The files have the markers of several formats.</exception>
     public static string? FindFormatNameByMarkers(FolderListing listing)
@@ -43,7 +42,7 @@ internal static class ContentBasedDetection
         return markedGroups[0].Key;
     }
 
-    /// <summary>Returns the name of the format whose marker a file has, or null if the file has no marker.</summary>
+    /// <summary>Returns the format name for a file's marker comment, or null if the file has no marker.</summary>
     private static string? FindFormatNameOfFile(FolderListing listing, FolderEntry file)
     {
         if (MarkerComments.FileHasUpMarker(listing, file, GooseFile.MarkerTag))

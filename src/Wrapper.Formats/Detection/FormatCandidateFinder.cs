@@ -4,21 +4,21 @@ using Wrapper.Formats.Layouts;
 namespace Wrapper.Formats.Detection;
 
 /// <summary>
-/// Builds the list of formats in which one migration folder could be read, for <see cref="FormatCatalog.FindCandidates"/>.
+/// Lists the possible formats of one migration folder, for <see cref="FormatCatalog.FindCandidates"/>.
 /// </summary>
 /// <remarks>
 /// <para>
 /// A candidate is a format together with a function that reads the folder in that format. After dbwrap has connected, it looks for the
-/// history tables of the candidates and chooses among them. This class only sorts the candidates into the groups of
-/// <see cref="FormatCandidates"/>, which say when each candidate is chosen.
+/// history tables of the candidates and chooses among them. This class only sorts the candidates into groups. Each property of
+/// <see cref="FormatCandidates"/> is one group, and its comment says when that group is used.
 /// </para>
 /// <para>
 /// The "layout" of a folder is the way its files are named and arranged, such as <c>V1__users.sql</c> or <c>1_users/up.sql</c>. The
 /// "native" format is dbwrap's own. A "lookalike" is another tool's format whose folders are also valid native folders.
 /// </para>
 /// <para>
-/// This code runs each time dbwrap starts, so it opens only a few files (a sample). The slower checks are put into a function that runs
-/// only for a database that has none of the history tables.
+/// This code runs each time dbwrap starts, so it opens only a few files (a sample). The slower checks are stored in the delegate
+/// <c>DetectFromAllFiles</c>. It is called only if the database has none of the history tables.
 /// </para>
 /// </remarks>
 internal sealed class FormatCandidateFinder(FolderListing listing, FormatOptions options)
@@ -69,7 +69,7 @@ internal sealed class FormatCandidateFinder(FolderListing listing, FormatOptions
             };
         }
 
-        // The tools that record files by name accept almost any name, so only their history table might reveal them. DbUp is an example.
+        // Some tools, such as DbUp, accept almost any file name. Their history table might be the only way to detect them.
         var fileNameFormats = FormatRecognizer.LookalikeFormats.Where(format => format is FileNameFormat);
         return new FormatCandidates(likeliestCandidate)
         {
@@ -80,9 +80,9 @@ internal sealed class FormatCandidateFinder(FolderListing listing, FormatOptions
     }
 
     /// <summary>
-    /// Creates a candidate for each format that fits the layout, with the most likely candidate first. If the folder also has files in a
-    /// second layout (<c>V2__email.sql</c> beside <c>1_users.sql</c>), the formats of that layout are added as candidates that throw when
-    /// they are chosen.
+    /// Creates a candidate for each format that fits the layout, with the most likely candidate first. The folder might also have files in
+    /// a second layout (<c>V2__email.sql</c> beside <c>1_users.sql</c>). Each format of that layout then gets a failing candidate, which
+    /// throws when it is chosen.
     /// </summary>
     private List<FormatCandidate> CreateLayoutCandidates(IReadOnlyList<MigrationFormat> layoutFormats)
     {
@@ -119,8 +119,8 @@ internal sealed class FormatCandidateFinder(FolderListing listing, FormatOptions
     }
 
     /// <summary>
-    /// The slow check for a folder that looks native or like Flyway's. It searches all files, and the project around the folder, for traces
-    /// of another tool. It throws if the folder belongs to a tool for which dbwrap has no format.
+    /// The slow check for a folder with native or Flyway file names. It searches all files and the surrounding project for signs of another
+    /// tool. It throws if it finds a tool that dbwrap has no format for.
     /// </summary>
     /// <returns>The candidate to use in place of the likeliest candidate, or null if the likeliest candidate stays.</returns>
     private FormatCandidate? InspectCommonLayout(MigrationFormat layoutFormat, FormatCandidate likeliestCandidate)

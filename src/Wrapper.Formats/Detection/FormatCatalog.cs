@@ -3,13 +3,13 @@ using Wrapper.Formats.Prisma;
 namespace Wrapper.Formats.Detection;
 
 /// <summary>
-/// Lists the formats that dbwrap knows, and works out which format a migration folder is in. A format
-/// is one tool's way to name its migration files and to record them in a history table (the table of applied migrations).
+/// Lists the formats that dbwrap knows, and detects the format of a migration folder. A format is one tool's way to name its migration
+/// files and to record them in a history table (the table of applied migrations).
 /// </summary>
 /// <remarks>
-/// The files alone do not always show the format. For example, <c>1_users.sql</c> is a valid name for dbwrap, sqlx and DbUp. A command
-/// that has a database therefore calls <see cref="FindCandidates"/>, and lets the database's history table choose among the candidates. A
-/// command without a database calls <see cref="Detect"/>, which gives the most likely format.
+/// The files alone do not always identify the format. For example, <c>1_users.sql</c> is a valid name for dbwrap, sqlx and DbUp. So a
+/// command with a database calls <see cref="FindCandidates"/>, and the database's history table decides among the candidates. A command
+/// without a database calls <see cref="Detect"/>, which returns the most likely format.
 /// </remarks>
 public static class FormatCatalog
 {
@@ -57,8 +57,8 @@ public static class FormatCatalog
     }
 
     /// <summary>
-    /// Throws if the folder's tool and dbwrap would open different databases for the same URL. This happens only with Prisma, which
-    /// resolves a relative URL such as <c>file:./dev.db</c> from another folder than dbwrap does.
+    /// Throws if the folder's tool and dbwrap would open different databases for the same URL. This happens only with Prisma. Prisma and
+    /// dbwrap use different base folders for a relative URL such as <c>file:./dev.db</c>.
     /// </summary>
     public static void RefuseAmbiguousUrl(MigrationFolder folder, IDatabase database)
     {

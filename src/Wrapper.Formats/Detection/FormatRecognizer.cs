@@ -15,8 +15,8 @@ using Wrapper.Formats.Sqlx;
 namespace Wrapper.Formats.Detection;
 
 /// <summary>
-/// Holds the one instance of each format, and asks the formats which of them recognize a folder. A new format is added to one of the two
-/// lists in this class.
+/// Finds the formats that recognize a folder. This class contains the single instance of each format. To add a format, add it to one of the
+/// two lists here.
 /// </summary>
 /// <remarks>
 /// <para>The native format is dbwrap's own. The formats of other tools are in two groups:</para>
@@ -53,7 +53,7 @@ internal static class FormatRecognizer
     [new DrizzleFormat(), new SqlMigrateFormat(), new NodePgMigrateFormat(), new DbUpFormat()];
 
     /// <summary>Finds the formats that fit the layout of a folder. The lookalike formats are not considered.</summary>
-    /// <returns>The formats, with the most likely format first. If no other format fits, the list holds only the native format.</returns>
+    /// <returns>The formats, with the most likely format first. If no other format fits, only the native format.</returns>
     public static IReadOnlyList<MigrationFormat> FindFormatsByLayout(FolderListing listing)
     {
         var formats = LayoutFormats.Where(format => format.Recognizes(listing)).ToList();
@@ -62,8 +62,8 @@ internal static class FormatRecognizer
             return [NativeFormat];
         }
 
-        // Only these two formats share their file names with another format: both use 1_users.up.sql. Any other format that recognizes a
-        // folder is certain.
+        // sqlx and golang-migrate both use names such as 1_users.up.sql, so a folder can fit both. If any other format recognizes the
+        // folder, there is no doubt.
         var firstFormat = formats[0];
         var hasSharedLayout = firstFormat is SqlxFormat or GolangMigrateFormat;
         if (!hasSharedLayout)
@@ -80,13 +80,13 @@ internal static class FormatRecognizer
         return formats;
     }
 
-    /// <summary>Finds the lookalike format that the names and a sample of the files show, or returns null if there is none.</summary>
+    /// <summary>Finds a lookalike format from the file names and a sample of the files. Returns null if there is none.</summary>
     public static MigrationFormat? FindLookalikeBySample(FolderListing listing) =>
         LookalikeFormats.FirstOrDefault(format => format.Recognizes(listing));
 
     /// <summary>
     /// Opens every file to find a lookalike format that the sample has missed. Only node-pg-migrate can be found in this way. The other
-    /// tools require a marker comment in every file, so the sample would have shown their markers.
+    /// tools require a marker comment in every file, so the sample always contains their markers.
     /// </summary>
     /// <exception cref="WrapperException">The files have the marker comments of several tools.</exception>
     public static MigrationFormat? FindLookalikeByAllFiles(FolderListing listing)

@@ -33,8 +33,8 @@ public static class KnownToolDetector
 
     /// <summary>Finds the tool to which a folder belongs, or returns null if no pattern of any tool matches.</summary>
     /// <param name="isUnreadable">
-    /// Whether dbwrap has already failed to read the folder in any format of its own. A wrong guess then costs nothing, so a single
-    /// JavaScript migration among many SQL files is enough to name its tool.
+    /// Whether dbwrap has already failed to read the folder. dbwrap then stops in any case, and the result only improves the error message.
+    /// So one JavaScript migration among many SQL files is enough to name its tool.
     /// </param>
     public static DetectedTool? Find(FolderListing listing, bool isUnreadable = false)
     {
@@ -53,7 +53,7 @@ public static class KnownToolDetector
         return null;
     }
 
-    /// <summary>Throws if a folder belongs to a known tool. The error gives the commands with which dbwrap can start that tool.</summary>
+    /// <summary>Throws if a folder belongs to a known tool. The error explains how dbwrap can start that tool.</summary>
     /// <param name="readableAs">The format in which dbwrap could read the files as they are, or null if there is no such format.</param>
     internal static void RefuseFolderOfKnownTool(FolderListing listing, MigrationFormat? readableAs)
     {

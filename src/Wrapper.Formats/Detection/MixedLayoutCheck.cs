@@ -5,13 +5,13 @@ using Wrapper.Formats.Native;
 namespace Wrapper.Formats.Detection;
 
 /// <summary>
-/// Notices a folder that has migrations in more than one layout (way of naming and arranging the files). Each format reads only its own
+/// Detects a folder that mixes several layouts (ways to name and arrange the migration files). Each format reads only its own
 /// layout, so some migrations of such a folder would silently never run.
 /// </summary>
 /// <remarks>
 /// The check divides the folder into three parts: numbered SQL files (<c>1_users.sql</c>), Flyway files (<c>V1__users.sql</c>) and
-/// subfolders (<c>1_users/up.sql</c>). It then detects the format of each part as if the part were a folder of its own. The folder is mixed
-/// if a part has a format other than the formats that were detected for the whole folder.
+/// subfolders (<c>1_users/up.sql</c>). It then detects the formats of each part separately. The folder is mixed if a part and the whole
+/// folder have no format in common.
 /// </remarks>
 internal static class MixedLayoutCheck
 {
@@ -21,7 +21,7 @@ internal static class MixedLayoutCheck
     /// <returns>Null if all migrations of the folder are in one layout.</returns>
     public static MixedLayout? Find(FolderListing listing, IReadOnlyList<MigrationFormat> folderFormats)
     {
-        // The subfolder SquashArchive.Name holds the old files that `dbwrap squash` has replaced. It is not a migration.
+        // The subfolder SquashArchive.Name contains the old files that `dbwrap squash` has replaced. It is not a migration.
         FolderListing[] partListings =
         [
             listing.Filter(FileNames.IsNumberedSql),
@@ -66,8 +66,8 @@ internal static class MixedLayoutCheck
     }
 
     /// <summary>
-    /// Tells whether any format recognizes a part. If no format does, the detection returns only dbwrap's own (native) format, as a
-    /// fallback. Real native files such as <c>1_users.sql</c> give two formats, native and sqlx, so they are not mistaken for the fallback.
+    /// Whether any format recognizes a part. For an unrecognized part, the list of formats is [native], which is only a fallback. For real
+    /// native files such as <c>1_users.sql</c>, the list is [native, sqlx]. So the two cases can be distinguished.
     /// </summary>
     private static bool IsRecognizedByAnyFormat(FolderPart part)
     {

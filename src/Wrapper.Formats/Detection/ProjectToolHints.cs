@@ -3,9 +3,9 @@ using System.Text;
 namespace Wrapper.Formats.Detection;
 
 /// <summary>
-/// Looks at the project around a migration folder for a dependency on DbUp, Evolve or node-pg-migrate. The SQL files of these tools can
-/// look exactly like dbwrap's own (native) files or Flyway's files, so the project's <c>package.json</c> or <c>.csproj</c> might be the
-/// only trace of the tool.
+/// Checks whether the user's project depends on DbUp, Evolve or node-pg-migrate. The SQL files of these tools can look exactly like
+/// dbwrap's own (native) files or Flyway's files. So the project's <c>package.json</c> or <c>.csproj</c> might be the only sign of the
+/// tool.
 /// </summary>
 /// <remarks>
 /// A dependency leads only to a hint for the user, and never changes the format. The project might have stopped using the tool. Also, a
@@ -64,7 +64,7 @@ internal static class ProjectToolHints
     private static bool IsProjectFile(FolderEntry file) =>
         file.Name == "package.json" || Path.GetExtension(file.Name) is ".csproj" or ".fsproj";
 
-    /// <summary>Finds a dependency on a tool whose files could have been mistaken for the detected format.</summary>
+    /// <summary>Finds a dependency on a tool that uses the same file names as the detected format.</summary>
     private static ToolDependency? FindToolDependency(string projectText, MigrationFormat detectedFormat)
     {
         // node-pg-migrate numbers its files as dbwrap does.

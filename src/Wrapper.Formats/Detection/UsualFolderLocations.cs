@@ -27,7 +27,7 @@ internal static class UsualFolderLocations
     /// <summary>The folder names that are looked for at any depth, as in <c>db/migrations</c> or <c>priv/repo/migrations</c>.</summary>
     private static readonly string[] UsualNames = ["migrations", "Migrations", "migration", "drizzle", "alembic"];
 
-    /// <summary>The folders that are not searched. They hold dependencies, build output or parts of the operating system.</summary>
+    /// <summary>The folders that are not searched. They contain dependencies, build output or parts of the operating system.</summary>
     private static readonly string[] SkippedNames =
     [
         "node_modules",
@@ -43,8 +43,8 @@ internal static class UsualFolderLocations
     ];
 
     /// <summary>
-    /// Adds the folders that do hold migrations to an error about a missing or empty folder. The search starts both in that folder and in
-    /// the working folder.
+    /// Extends the error about a missing or empty folder with suggestions: other folders that contain migrations. The search starts both in
+    /// the requested folder and in the working folder.
     /// </summary>
     /// <returns>A new error with the suggestions, or the given error if no migrations were found.</returns>
     public static WrapperException SuggestOtherFolders(WrapperException error, string requestedPath)
@@ -101,7 +101,7 @@ internal static class UsualFolderLocations
     }
 
     /// <summary>Returns the paths below a root at which migrations are often kept. The folders need not exist.</summary>
-    /// <param name="root">An empty text means the working folder, and gives paths without a leading <c>./</c>.</param>
+    /// <param name="root">An empty text means the working folder. The paths then have no leading <c>./</c>.</param>
     private static List<string> FindUsualPaths(string root)
     {
         var paths = UsualPaths.Select(usualPath => Path.Join(root, usualPath)).ToList();
@@ -160,13 +160,13 @@ internal static class UsualFolderLocations
             return lookalikeFormat.Name;
         }
 
-        // The native format is returned even for an empty folder, so it proves nothing. But if there are files such as 1_users.sql, the
-        // list also has the format of the sqlx tool.
+        // The list contains the native format even for an empty folder. Files such as 1_users.sql add a second format, sqlx. So a second
+        // entry means that the folder has numbered SQL files.
         var hasNumberedSqlFiles = layoutFormats.Count > 1;
         return hasNumberedSqlFiles ? "SQL" : null;
     }
 
-    /// <summary>A folder that holds migrations.</summary>
+    /// <summary>A folder that contains migrations.</summary>
     /// <param name="Description">The name of the folder's format or tool, for the message.</param>
     /// <param name="Tool">The folder's tool if dbwrap has no format for that tool, and otherwise null.</param>
     private sealed record Suggestion(string Path, string Description, KnownTool? Tool);

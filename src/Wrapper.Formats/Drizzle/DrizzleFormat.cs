@@ -18,9 +18,9 @@ namespace Wrapper.Formats.Drizzle;
 ///     _journal.json     (see DrizzleJournal)
 /// </code>
 /// <para>
-/// The version of a migration is not the number in its name. It is the time at which the migration was generated, which the journal gives
-/// in Unix milliseconds. The history table, <c>__drizzle_migrations</c>, has one row for each applied migration, with that time and the
-/// SHA-256 of the file.
+/// The version of a migration is not the number in its name. It is the time at which the migration was generated. The journal stores this
+/// time in Unix milliseconds. The history table, <c>__drizzle_migrations</c>, has one row for each applied migration, with that time and
+/// the SHA-256 of the file.
 /// </para>
 /// </remarks>
 internal sealed class DrizzleFormat : OtherToolFormat
@@ -32,7 +32,9 @@ internal sealed class DrizzleFormat : OtherToolFormat
 
     public override HistoryTable History { get; } = new DrizzleHistory();
 
-    /// <summary>Is true, so a user can type <c>0001</c> in place of the time that is the migration's version.</summary>
+    /// <summary>
+    /// Is true, because the versions are long timestamps. A user can type the file's number, such as <c>0001</c>, instead.
+    /// </summary>
     public override bool AcceptsFileNumberAsVersion => true;
 
     /// <summary>The comment that Drizzle writes between the statements of a file.</summary>
@@ -44,7 +46,7 @@ internal sealed class DrizzleFormat : OtherToolFormat
         return hasMetaFolder && File.Exists(DrizzleJournal.GetPath(listing.Path));
     }
 
-    /// <summary>Gives the advice for a pending migration that is older than an applied migration. Drizzle would never run it.</summary>
+    /// <summary>Returns the advice for a pending migration that is older than an applied one. Drizzle would never run it.</summary>
     public override string GetOutOfOrderAdvice(Migration migration) =>
         "Drizzle would pass over it for good. Pass --out-of-order to apply it now or, "
         + $"if its work is in the database, record it with `dbwrap resolve {migration.Version} --as applied`.";
@@ -166,7 +168,8 @@ internal sealed class DrizzleFormat : OtherToolFormat
     }
 
     /// <summary>
-    /// Returns the current time in Unix milliseconds, or a later time if an existing migration's time is not in the past.
+    /// Chooses the time for a new migration, in Unix milliseconds. It is the current time, increased if necessary so that it is later than
+    /// all existing migrations.
     /// </summary>
     private static long ChooseNextTime(MigrationFolder folder, DateTimeOffset now)
     {

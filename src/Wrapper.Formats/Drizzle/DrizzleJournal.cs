@@ -5,8 +5,7 @@ using System.Text.Json;
 namespace Wrapper.Formats.Drizzle;
 
 /// <summary>
-/// Reads and extends the JSON file in which Drizzle lists its migrations in the order in which they run. Drizzle calls this file its
-/// journal.
+/// Reads and extends Drizzle's journal. The journal is a JSON file that lists the migrations in execution order.
 /// </summary>
 /// <example>
 /// <code>
@@ -23,7 +22,7 @@ internal static class DrizzleJournal
     /// <summary>The path of the journal, relative to the migration folder.</summary>
     public const string RelativePath = "meta/_journal.json";
 
-    /// <summary>The version of Drizzle's file format that dbwrap writes where the journal does not show a version.</summary>
+    /// <summary>The version of Drizzle's file format. dbwrap writes this default if the journal's last entry has no version.</summary>
     private const string DefaultFormatVersion = "7";
 
     private const string EmptyJournal = $$"""{"version": "{{DefaultFormatVersion}}", "entries": []}""";
@@ -131,7 +130,7 @@ internal static class DrizzleJournal
         return entries.Count;
     }
 
-    /// <summary>Returns the version of Drizzle's file format that the last entry has, so that the new entry matches it.</summary>
+    /// <summary>Returns the file format version of the last entry. The new entry gets the same version.</summary>
     private static string GetFormatVersion(List<JsonElement> entries)
     {
         if (entries.Count > 0 && entries[^1].TryGetProperty("version", out var lastVersion))

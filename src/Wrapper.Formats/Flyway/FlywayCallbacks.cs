@@ -13,7 +13,7 @@ namespace Wrapper.Formats.Flyway;
 /// </remarks>
 internal static class FlywayCallbacks
 {
-    /// <summary>The events that occur while Flyway migrates, but for which dbwrap has no matching point.</summary>
+    /// <summary>Flyway raises these events during a migration run, but dbwrap cannot run callbacks at these points.</summary>
     private static readonly string[] UnsupportedEvents =
     [
         "beforeEachMigrateStatement",
@@ -40,7 +40,8 @@ internal static class FlywayCallbacks
         {
             BeforeAll = ReadScripts(scripts, files, ["afterConnect", "beforeValidate", "afterValidate", "beforeMigrate"]),
 
-            // dbwrap resets the database session before each migration. That undoes the settings of afterConnect, so it runs again.
+            // dbwrap resets the database session before each migration. That undoes the settings of afterConnect, so afterConnect must run
+            // again.
             BeforeEach = ReadScripts(scripts, files, ["afterConnect", "beforeEachMigrate"]),
             AfterEach = ReadScripts(scripts, files, ["afterEachMigrate"]),
             AfterAll = ReadScripts(scripts, files, ["afterMigrateApplied", "afterMigrate"]),

@@ -1,6 +1,6 @@
 namespace Wrapper.Formats.Flyway;
 
-/// <summary>The kinds of migration file in a Flyway folder. The first letter of a file's name gives its kind.</summary>
+/// <summary>The kinds of migration file in a Flyway folder. The first letter of a file's name determines its kind.</summary>
 internal enum FlywayFileKind
 {
     /// <summary>A file such as <c>V2__add_email.sql</c>, which runs once.</summary>

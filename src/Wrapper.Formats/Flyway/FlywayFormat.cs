@@ -6,7 +6,7 @@ namespace Wrapper.Formats.Flyway;
 /// The format of Flyway, a migration tool from the Java world.
 /// </summary>
 /// <remarks>
-/// <para>The first letter of a file's name gives the kind of the file. The files can be in subfolders.</para>
+/// <para>The first letter of a file's name determines the kind of the file. The files can be in subfolders.</para>
 /// <code>
 /// db/migration/
 ///   V1__create_users.sql     versioned: runs once, in the order of the versions
@@ -97,8 +97,8 @@ internal sealed class FlywayFormat : OtherToolFormat
             return [new NewFile($"V1__{request.Name}.sql", Text: "")];
         }
 
-        // The version is cut out of the file name, so that the new name has the same separators and leading zeros. It starts at index 1,
-        // after the letter V or B.
+        // The version is copied from the file name, so that the new name has the same separators and leading zeros. It starts at index 1,
+        // after the letter V or B. The file is a versioned or baseline file, so neither its parsed name nor its version is null.
         var versionLength = FlywayName.Parse(lastMigration.Name)!.StoredVersion!.Length;
         var lastVersion = lastMigration.Name.Substring(1, versionLength);
         var lastPartStart = lastVersion.AsSpan().LastIndexOfAny('.', '_') + 1;
@@ -109,9 +109,8 @@ internal sealed class FlywayFormat : OtherToolFormat
     }
 
     /// <summary>
-    /// Tells whether a folder looks like Flyway's. A versioned or baseline file settles the question. Numbered files such as
-    /// <c>1_users.sql</c> belong to another format, so repeatable files and subfolders are considered only in a folder without numbered
-    /// files.
+    /// Whether a folder looks like Flyway's. One versioned or baseline file is enough. Otherwise, a numbered file such as
+    /// <c>1_users.sql</c> indicates another format. Repeatable files and subfolders are checked only if there is no numbered file.
     /// </summary>
     private static bool ContainsFlywayFiles(FolderListing listing, int remainingDepth)
     {

@@ -95,6 +95,7 @@ internal sealed class FlywayHistory : HistoryTable
     {
         var deleteFailedRows = RestrictToMigration($"DELETE FROM {table.Sql} WHERE NOT success", table, migration);
 
+        // This format creates migrations only from files with valid Flyway names, so Parse does not return null.
         var name = FlywayName.Parse(migration.Name)!;
         var scriptPath = Path.GetRelativePath(folder.Path, migration.Path);
         var milliseconds = (int)Math.Min(duration.TotalMilliseconds, int.MaxValue);
@@ -154,8 +155,8 @@ internal sealed class FlywayHistory : HistoryTable
     }
 
     /// <summary>
-    /// Builds an SQL expression that gives the same text for all spellings of a version: <c>1.2</c>, <c>01.002</c> and <c>1.2.0</c> all
-    /// give <c>.1.2</c>. The expression uses no regular expression, because not every kind of database has them.
+    /// Builds an SQL expression that normalizes a version: <c>1.2</c>, <c>01.002</c> and <c>1.2.0</c> all become <c>.1.2</c>. The SQL uses
+    /// no regular expression, because some kinds of database do not support them.
     /// </summary>
     private static string BuildComparableVersionSql(SqlDialect dialect, string versionSql)
     {

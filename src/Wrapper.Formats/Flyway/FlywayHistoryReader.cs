@@ -1,13 +1,18 @@
 namespace Wrapper.Formats.Flyway;
 
 /// <summary>
-/// Works out from the rows of Flyway's history table which migrations are applied and which have failed.
+/// Interprets the rows of Flyway's history table: which migrations are applied, and which have failed.
 /// </summary>
 /// <remarks>
-/// The table is a log, so the rows are replayed from the oldest to the newest. A later row of a version replaces the earlier row, and a
-/// row of the type DELETE or a successful undo removes the version. A migration that has no row can still count as applied: a baseline
-/// row stands for all versions up to its own version. Such a row is written by the command <c>flyway baseline</c>, or when a baseline file
-/// runs. A baseline file, such as <c>B5__schema.sql</c>, replaces the files of versions 1 to 5 in a new database.
+/// <para>
+/// The table is a log, so the rows are replayed from the oldest to the newest. A later row of a version replaces the earlier row. A row of
+/// the type DELETE removes the version, and so does a successful undo.
+/// </para>
+/// <para>
+/// A migration without a row can still count as applied, because a baseline row represents all versions up to its own version. Such a row
+/// is written by the command <c>flyway baseline</c>, or when a baseline file runs. A baseline file, such as <c>B5__schema.sql</c>, replaces
+/// the files of versions 1 to 5 in a new database.
+/// </para>
 /// </remarks>
 internal static class FlywayHistoryReader
 {
@@ -145,8 +150,8 @@ internal static class FlywayHistoryReader
     }
 
     /// <summary>
-    /// Tells whether the folder should have a file for a row. No file is expected in three cases: a Java migration can be anywhere on the
-    /// class path, the row of <c>flyway baseline</c> never had a file, and the files that a baseline file replaces can be deleted.
+    /// Whether the folder should have a file for a row. No file is expected in three cases. A Java migration can be anywhere on the class
+    /// path. The row of <c>flyway baseline</c> never had a file. A file may be deleted after a baseline file has replaced it.
     /// </summary>
     private static bool IsFileExpected(string version, FlywayHistoryRow row, MigrationFolder folder)
     {

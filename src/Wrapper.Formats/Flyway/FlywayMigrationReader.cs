@@ -50,7 +50,7 @@ internal sealed class FlywayMigrationReader
     /// <summary>The SQL that runs before and after the migrations, from files such as <c>afterMigrate.sql</c>.</summary>
     public SqlCallbacks Callbacks { get; }
 
-    /// <summary>Reads the SQL files of one kind, except those that their configuration disables. The result is not sorted.</summary>
+    /// <summary>Reads the SQL files of one kind. A file is skipped if its configuration disables it. The result is not sorted.</summary>
     public List<Migration> ReadSqlMigrations(FlywayFileKind kind)
     {
         var migrations = new List<Migration>();
@@ -67,7 +67,7 @@ internal sealed class FlywayMigrationReader
     }
 
     /// <summary>
-    /// Finds the migrations in Java or another language. dbwrap cannot run them, and refuses them while they are pending.
+    /// Finds the migrations in Java or another language. dbwrap cannot run them, so it reports an error if one is pending.
     /// </summary>
     public IEnumerable<Migration> FindCodeMigrations() => migrationFiles.Where(IsCodeMigration).Select(CreateCodeMigration);
 

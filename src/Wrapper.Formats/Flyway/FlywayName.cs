@@ -21,7 +21,7 @@ internal sealed record FlywayName(FlywayFileKind Kind, string? StoredVersion, st
     public string Version => FlywayVersion.FromStoredValues(StoredVersion, Description);
 
     /// <summary>Splits a file name into its parts. The name can have any extension.</summary>
-    /// <returns>Null if Flyway would not take the file for a migration.</returns>
+    /// <returns>Null if the name is not a valid name for a Flyway migration.</returns>
     public static FlywayName? Parse(string fileName)
     {
         var kind = GetKind(fileName[0]);

@@ -29,16 +29,15 @@ internal sealed class FlywayPlaceholders(FormatOptions options)
 
     /// <summary>Replaces all placeholders in a file. Throws if a placeholder has no value, unless it is in a comment line.</summary>
     /// <param name="historyTable">
-    /// The history table of the database, which gives the names of the database, the schema and the table. Null means that there is no
+    /// The database's history table. It supplies the names of the database, the schema and the table. Null means that there is no
     /// database, as in <c>dbwrap lint</c>. Default names are then used.
     /// </param>
     public SourceText Expand(SourceText source, TableLocation? historyTable) =>
         ReplacePlaceholders(source, FindPlaceholders(source), placeholder => GetValue(placeholder, source, historyTable));
 
     /// <summary>
-    /// Returns the text from which the checksum of a repeatable migration (<c>R__views.sql</c>) is computed. The placeholders are replaced,
-    /// so a new value changes the checksum and makes the migration run again. If any value is not known, the file is returned as it is
-    /// written.
+    /// Returns the text for the checksum of a repeatable migration (<c>R__views.sql</c>). The placeholders are replaced, so a new value
+    /// changes the checksum and makes the migration run again. If any value is unknown, the text is returned unchanged.
     /// </summary>
     /// <param name="historyTable">
     /// Null means that there is no database. Values such as <c>${flyway:database}</c> are then not known.
@@ -158,8 +157,8 @@ internal sealed class FlywayPlaceholders(FormatOptions options)
             return null;
         }
 
-        // The current time is left out. Otherwise a second dbwrap process, which waits for the first one to migrate, would compute another
-        // checksum and never see the file as applied. Flyway itself includes the time, and so runs such a file every time.
+        // The current time is excluded from the checksum. A second dbwrap process might be waiting for this one to migrate. With the time
+        // included, it would compute a different checksum and never see the file as applied. Flyway itself includes the time.
         if (IsTimestamp(name))
         {
             return "";
@@ -168,7 +167,7 @@ internal sealed class FlywayPlaceholders(FormatOptions options)
         return FindBuiltInValue(name, source, historyTable);
     }
 
-    /// <summary>Returns the value of one of Flyway's built-in placeholders, or null if the name is not one that dbwrap knows.</summary>
+    /// <summary>Returns the value of a built-in Flyway placeholder, or null for an unknown name.</summary>
     private string? FindBuiltInValue(string name, SourceText source, TableLocation? historyTable) =>
         name.ToUpperInvariant() switch
         {

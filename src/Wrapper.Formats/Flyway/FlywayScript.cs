@@ -1,8 +1,8 @@
 namespace Wrapper.Formats.Flyway;
 
 /// <summary>
-/// One SQL file of a Flyway folder, together with the settings that decide how the file runs. <see cref="FlywayScriptReader"/> creates
-/// these objects for migrations, undo files and callbacks.
+/// One SQL file of a Flyway folder, with its settings. <see cref="FlywayScriptReader"/> creates these objects for migrations, undo files
+/// and callbacks.
 /// </summary>
 /// <param name="Source">The text of the file, in which placeholders such as <c>${owner}</c> have not been replaced yet.</param>
 /// <param name="NoTransaction">Whether the file must run outside a transaction.</param>

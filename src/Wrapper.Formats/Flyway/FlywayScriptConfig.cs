@@ -3,7 +3,7 @@ using System.Text;
 namespace Wrapper.Formats.Flyway;
 
 /// <summary>
-/// The settings of one Flyway script. They come from an optional file beside the script, whose name is the script's name and <c>.conf</c>.
+/// The settings of one Flyway script. They come from an optional file, such as <c>V1__a.sql.conf</c> for <c>V1__a.sql</c>.
 /// </summary>
 /// <example>
 /// The file <c>V2__add_index.sql.conf</c> might contain:
@@ -77,7 +77,7 @@ internal sealed record FlywayScriptConfig
     {
         switch (name.ToUpperInvariant())
         {
-            // These encodings need no conversion. A file in plain UTF-16 starts with a byte-order mark, which dbwrap always follows.
+            // These encodings need no conversion. "UTF-16" without LE or BE starts with a byte-order mark, which dbwrap always detects.
             case "UTF-8" or "UTF8" or "US-ASCII" or "UTF-16":
                 return null;
             case "ISO-8859-1" or "LATIN1":

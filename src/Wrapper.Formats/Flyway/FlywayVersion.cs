@@ -10,7 +10,7 @@ namespace Wrapper.Formats.Flyway;
 /// </remarks>
 internal static class FlywayVersion
 {
-    /// <summary>The start of the version that dbwrap gives to a repeatable migration.</summary>
+    /// <summary>The version of a repeatable migration starts with this text.</summary>
     public const string RepeatablePrefix = "R__";
 
     /// <summary>Returns dbwrap's version for the values that Flyway stores in its history table.</summary>

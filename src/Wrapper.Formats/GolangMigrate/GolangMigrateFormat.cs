@@ -17,7 +17,7 @@ namespace Wrapper.Formats.GolangMigrate;
 ///   000002_add_email.up.sql
 /// </code>
 /// <para>
-/// The history table, <c>schema_migrations</c>, has at most one row, which holds the highest version that has been reached. All lower
+/// The history table, <c>schema_migrations</c>, has at most one row. That row contains the highest version reached so far. All lower
 /// versions count as applied. See <see cref="GolangMigrateHistory"/>.
 /// </para>
 /// </remarks>
@@ -37,8 +37,8 @@ internal sealed class GolangMigrateFormat : OtherToolFormat
         var downFiles = listing.Entries.Where(IsDownFile);
         UpDownFiles.AttachDownFiles(migrations, downFiles, path => new SqlBody(TextFile.Read(path)));
 
-        // golang-migrate would silently ignore files such as 3_users.sql and 4_fill.go. dbwrap lists each of them as a migration that fails
-        // while it is not applied.
+        // dbwrap lists files such as 3_users.sql and 4_fill.go as migrations, and reports an error if one is pending. golang-migrate would
+        // silently ignore them.
         var sqlFilesWithoutDirection = listing.Entries.Where(entry => entry.IsNumberedSql() && !IsUpFile(entry) && !IsDownFile(entry));
         var ignoredFiles = listing.FindNumberedCodeFiles().Concat(sqlFilesWithoutDirection);
         var ignoredMigrations = ignoredFiles.Select(file => UnsupportedMigration.ForIgnoredFile(file.RequireVersion(), file, Name));

@@ -10,14 +10,14 @@ namespace Wrapper.Formats.GolangMigrate;
 /// </remarks>
 internal sealed class GolangMigrateHistory : HistoryTable
 {
-    /// <summary>The version that golang-migrate stores, as dirty, when reverting the first migration has failed.</summary>
+    /// <summary>golang-migrate stores this version, with <c>dirty</c> true, if reverting the first migration fails.</summary>
     private const string VersionBeforeFirstMigration = "-1";
 
     public override string DefaultName => "schema_migrations";
 
     public override bool StoresChecksums => false;
 
-    /// <summary>Is true, because the table holds only the current version and not a row for each migration.</summary>
+    /// <summary>Is true, because the table contains only the current version and not a row for each migration.</summary>
     public override bool StoresOnlyHighestVersion => true;
 
     /// <summary>Accepts further columns, because some projects add their own columns to the table.</summary>

@@ -20,8 +20,7 @@ namespace Wrapper.Formats.Goose;
 /// does not need them, because it later splits the SQL into statements by the rules of the database.
 /// </para>
 /// <para>
-/// The markers and the text of the other direction are replaced by empty lines. So an error message gives the line number that the
-/// statement has in the file.
+/// The markers and the text of the other direction are replaced by empty lines. So line numbers in error messages match the file.
 /// </para>
 /// </remarks>
 /// <param name="getVariable">Returns the value of an environment variable, or null if the variable is not set.</param>
@@ -60,7 +59,7 @@ internal sealed class GooseFile(SourceText source, Func<string, string?> getVari
         return new SqlBody(script.Build(), state.NoTransaction);
     }
 
-    /// <summary>Adds the text between two markers to the script, or adds only its line breaks if it is for another direction.</summary>
+    /// <summary>Adds the text between two markers to the script. Text outside the requested direction becomes empty lines.</summary>
     private void CopyText(SectionBuilder script, int start, int end, Direction direction, FileState state)
     {
         if (state.Section != direction)
@@ -77,7 +76,7 @@ internal sealed class GooseFile(SourceText source, Func<string, string?> getVari
         }
     }
 
-    /// <summary>Returns the state that holds below a marker.</summary>
+    /// <summary>Returns the state for the lines after a marker.</summary>
     private FileState ApplyMarker(FileState state, Marker marker)
     {
         var firstWord = marker.Words.ElementAtOrDefault(0)?.ToUpperInvariant();
@@ -141,7 +140,7 @@ internal sealed class GooseFile(SourceText source, Func<string, string?> getVari
         return string.Join('\n', lines);
     }
 
-    /// <summary>What the markers above a point in the file have set.</summary>
+    /// <summary>The settings in effect at one position in the file. They result from the markers above that position.</summary>
     private sealed record FileState
     {
         /// <summary>The direction of the current section. It is null above the <c>Up</c> marker.</summary>
@@ -150,7 +149,7 @@ internal sealed class GooseFile(SourceText source, Func<string, string?> getVari
         /// <summary>Whether <c>ENVSUB ON</c> is in effect, so that <c>${NAME}</c> is replaced by an environment variable.</summary>
         public bool SubstitutesVariables { get; init; }
 
-        /// <summary>Whether <c>NO TRANSACTION</c> has occurred. That marker can stand anywhere, and applies to both directions.</summary>
+        /// <summary>Whether <c>NO TRANSACTION</c> has occurred. That marker can appear anywhere, and applies to both directions.</summary>
         public bool NoTransaction { get; init; }
     }
 }

@@ -57,8 +57,8 @@ internal sealed class GooseHistory : HistoryTable
         [new Query($"DELETE FROM {table.Sql} WHERE version_id = {GetVersionArgument(table)}", migration.Version)];
 
     /// <summary>
-    /// Builds the query that records a version as applied. The query inserts nothing if the version is already applied. goose takes the
-    /// newest row of the table for the database's current version, so a second row for an old version would mislead goose.
+    /// Builds the query that records a version as applied. The query inserts nothing if the version is already applied. goose interprets
+    /// the newest row as the database's current version. So a second row for an old version would mislead goose.
     /// </summary>
     public static Query InsertAppliedRow(TableLocation table, string version)
     {
@@ -69,7 +69,9 @@ internal sealed class GooseHistory : HistoryTable
         return new Query(dialect.InsertIf(row, versionIsNotApplied), version);
     }
 
-    /// <summary>Returns the SQL that selects one column from the newest row of the version in the query's first argument.</summary>
+    /// <summary>
+    /// Returns SQL that selects one column from the newest row of a version. The query's argument <c>$1</c> is the version.
+    /// </summary>
     private static string SelectFromNewestRow(TableLocation table, string column)
     {
         var selectNewestFirst = $"SELECT {column} FROM {table.Sql} WHERE version_id = {GetVersionArgument(table)} ORDER BY id DESC";

@@ -44,8 +44,8 @@ internal sealed class GooseVariableSubstitution(string line, Func<string, string
 
     /// <summary>Reads and expands text up to the end of the line or, inside braces, up to the closing brace.</summary>
     /// <param name="isResultUsed">
-    /// False for text that is read only to get past it, such as the default of a variable that is set. In such text, <c>${NAME?message}</c>
-    /// does not throw.
+    /// False if the text is only skipped, such as the default of a variable that is set. In skipped text, <c>${NAME?message}</c> does not
+    /// throw.
     /// </param>
     private string ReadText(bool isResultUsed)
     {
@@ -207,7 +207,7 @@ internal sealed class GooseVariableSubstitution(string line, Func<string, string
         var value = getVariable(name);
         if (secrets is not null)
         {
-            // The text before the variable shows whether the value goes into a string literal, where it might be a password.
+            // The masker uses the preceding text to determine whether the value is inside a string literal, where it might be a password.
             var textBeforeVariable = Encoding.UTF8.GetBytes(line, 0, dollarPosition);
             secrets.AddPlaceholderValue(name, value ?? "", textBeforeVariable);
         }

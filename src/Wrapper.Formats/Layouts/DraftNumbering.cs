@@ -3,8 +3,8 @@ using System.Globalization;
 namespace Wrapper.Formats.Layouts;
 
 /// <summary>
-/// Chooses the number of the migration that <c>dbwrap new</c> creates in the folder of another migration tool, such as goose. The new
-/// number has the same style as the number of the folder's last migration, and is always higher than that number.
+/// Chooses the number for a new migration. <c>dbwrap new</c> uses it in the folder of another migration tool, such as goose. The new number
+/// has the same style as the last migration's number, and is always higher.
 /// </summary>
 /// <example>
 /// On 4 March 2025 at 05:06:07 UTC:
@@ -22,7 +22,7 @@ internal static class DraftNumbering
     private const int TimestampDigits = 14;
     private const int UnixSecondsDigits = 10;
 
-    /// <summary>Returns the number that follows the number at the start of the last migration's name.</summary>
+    /// <summary>Returns the next number, based on the number in the last migration's name.</summary>
     public static string GetNextNumber(MigrationFolder folder, DateTimeOffset now)
     {
         if (folder.Migrations.Count == 0)
@@ -52,7 +52,7 @@ internal static class DraftNumbering
     /// <summary>Returns the number that follows the given one. If the given text is not a number, the result is a date and time.</summary>
     public static string GetNumberAfter(string lastNumber, DateTimeOffset now)
     {
-        // A decimal holds 28 digits, so it also fits numbers that are too long for 64 bits.
+        // A decimal has 28 digits of precision, so it can also store numbers that are too long for 64 bits.
         if (!decimal.TryParse(lastNumber, NumberStyles.None, CultureInfo.InvariantCulture, out var lastValue))
         {
             return FormatTimestamp(now);

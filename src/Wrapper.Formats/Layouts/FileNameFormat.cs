@@ -1,9 +1,8 @@
 namespace Wrapper.Formats.Layouts;
 
 /// <summary>
-/// The base class for reading the folders of the migration tools that record each applied file by its name: DbUp, node-pg-migrate and
-/// sql-migrate. With these tools, the version of a migration is its whole file name without <c>.sql</c>. For example,
-/// <c>12_add_users.sql</c> has the version <c>12_add_users</c>.
+/// The base class for formats that identify a migration by its file name: DbUp, node-pg-migrate and sql-migrate. The version is the whole
+/// file name without <c>.sql</c>. For example, <c>12_add_users.sql</c> has the version <c>12_add_users</c>.
 /// </summary>
 internal abstract class FileNameFormat : OtherToolFormat
 {

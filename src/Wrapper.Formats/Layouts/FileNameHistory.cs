@@ -1,11 +1,11 @@
 namespace Wrapper.Formats.Layouts;
 
 /// <summary>
-/// The base class for a history table that has one row for each applied file, with the name of the file and the time when the file was
-/// applied. DbUp, node-pg-migrate and sql-migrate keep such a table. In the queries, <c>$1</c> and <c>$2</c> stand for the arguments.
+/// The base class for history tables that store file names. Each applied file has one row, with its name and the time of the run. DbUp,
+/// node-pg-migrate and sql-migrate keep such a table. In the queries, <c>$1</c> and <c>$2</c> represent the arguments.
 /// </summary>
-/// <param name="nameColumn">The column that holds the name of the file.</param>
-/// <param name="timeColumn">The column that holds the time when the file was applied.</param>
+/// <param name="nameColumn">The column for the name of the file.</param>
+/// <param name="timeColumn">The column for the time when the file was applied.</param>
 internal abstract class FileNameHistory(string nameColumn, string timeColumn) : HistoryTable
 {
     public override bool StoresChecksums => false;
@@ -44,7 +44,7 @@ internal abstract class FileNameHistory(string nameColumn, string timeColumn) : 
         return [new Query(table.Dialect.InsertIf(row, rowIsMissing), GetStoredName(table, migration))];
     }
 
-    /// <summary>Deletes the row of a migration, whether the row has the name as the tool writes it or only the bare version.</summary>
+    /// <summary>Deletes the row of a migration. The row can contain the tool's name for the file, or only the version.</summary>
     public override IReadOnlyList<Query> BuildMarkNotApplied(TableLocation table, MigrationFolder folder, Migration migration) =>
         [new Query($"DELETE FROM {table.Sql} WHERE {nameColumn} IN ($1, $2)", GetStoredName(table, migration), migration.Version)];
 

@@ -3,8 +3,8 @@ using System.Globalization;
 namespace Wrapper.Formats.Layouts;
 
 /// <summary>
-/// Answers the questions that the readers of all migration tools ask about the name of an entry (a file or a subfolder) in a migration
-/// folder: whether the name starts with a number, whether the entry is SQL or program code, and which version the name gives.
+/// Helper methods for the names of files and subfolders in a migration folder. They extract the version from a name, and distinguish SQL
+/// files from program code. The readers of all migration formats use them.
 /// </summary>
 internal static class FileNames
 {
@@ -79,7 +79,7 @@ internal static class FileNames
         return isNumber ? number.ToString(CultureInfo.InvariantCulture) : null;
     }
 
-    /// <summary>Returns the version of a file as <see cref="ParseVersion"/> does, and throws if the name gives no version.</summary>
+    /// <summary>Returns the version of a file as <see cref="ParseVersion"/> does, and throws if the name contains no version.</summary>
     public static string RequireVersion(this FolderEntry file)
     {
         var version = ParseVersion(file.Name);

@@ -34,9 +34,9 @@ internal static class FolderListingExtensions
         listing.Files.Where(file => file.IsNumbered() && file.IsCode() && FileNames.ParseVersion(file.Name) is not null);
 
     /// <summary>
-    /// Tells whether the folder has a numbered file that is typical of dbwrap's own (native) format: a <c>.down.sql</c> file, which reverts
-    /// a migration, a <c>.squash.sql</c> file, which replaces many old migrations, a Python file or a shell script. A tool that keeps the
-    /// applying SQL and the reverting SQL in one file would run such a file wrongly, or not at all.
+    /// Whether the folder has a numbered file that is typical of dbwrap's own (native) format. Such a file is a <c>.down.sql</c> file, a
+    /// <c>.squash.sql</c> file (which replaces many old migrations), a Python file or a shell script. Tools such as sql-migrate would run
+    /// these files wrongly, or not at all.
     /// </summary>
     public static bool HasNativeFormatFiles(this FolderListing listing) => listing.Files.Any(IsNativeFormatFile);
 

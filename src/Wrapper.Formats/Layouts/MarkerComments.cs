@@ -20,7 +20,7 @@ internal static class MarkerComments
 {
     private static readonly char[] WordSeparators = [' ', '\t', '\r', ';'];
 
-    /// <summary>Finds the lines that start with <c>--</c> and the tag. Spaces and tabs can stand before and after the dashes.</summary>
+    /// <summary>Finds the lines that start with <c>--</c> and the tag. Spaces and tabs are allowed before and after the dashes.</summary>
     public static List<Marker> Find(ReadOnlySpan<byte> text, ReadOnlySpan<byte> tag)
     {
         var markers = new List<Marker>();
@@ -67,10 +67,10 @@ internal static class MarkerComments
     }
 
     /// <summary>
-    /// Throws if a file lacks a marker, or if SQL stands above that marker. SQL above the first section belongs to neither direction, so
-    /// the SQL would never run.
+    /// Throws if the marker is missing, or if there is SQL above it. SQL above the first section belongs to neither direction, so it would
+    /// never run.
     /// </summary>
-    /// <param name="marker">The marker above which only comments are allowed. Null means that the file lacks the marker.</param>
+    /// <param name="marker">The marker that must precede all SQL. Null means that the file lacks the marker.</param>
     /// <param name="upMarkerText">The tool's up marker as users write it, for the error message.</param>
     public static void RequireOnlyCommentsBefore(SourceText source, Marker? marker, string upMarkerText)
     {

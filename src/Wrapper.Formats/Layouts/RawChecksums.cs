@@ -7,9 +7,9 @@ namespace Wrapper.Formats.Layouts;
 /// Helps with the checksums of the migration tools Drizzle, Prisma and sqlx, which hash the raw bytes of a file.
 /// </summary>
 /// <remarks>
-/// dbwrap hashes a file after it has removed any byte-order mark and changed the line endings to LF. A checksum of the raw bytes changes
-/// with both of these details. Git might check the same file out with LF on one machine and with CRLF on another, and that difference must
-/// not count as an edit. So a stored checksum is compared with the checksums of the file in each style of line ending.
+/// dbwrap's own checksum ignores a byte-order mark and the style of line endings. A checksum of the raw bytes depends on both. Git might
+/// write the same file with LF on one machine and with CRLF on another. That difference must not count as an edit. So a stored checksum is
+/// compared with the checksum for each style of line ending.
 /// </remarks>
 internal static class RawChecksums
 {
@@ -24,6 +24,7 @@ internal static class RawChecksums
     /// <param name="decodedChecksum">The checksum that has already been computed for <paramref name="decodedText"/>.</param>
     public static string GetSha256(byte[] rawBytes, SourceText decodedText, string decodedChecksum)
     {
+        // TextFile.Decode reuses the original array if it changes nothing.
         var isUnchangedByDecoding = ReferenceEquals(decodedText.Bytes, rawBytes);
         return isUnchangedByDecoding ? decodedChecksum : ComputeSha256(rawBytes);
     }

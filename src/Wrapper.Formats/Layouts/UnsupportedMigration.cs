@@ -1,12 +1,12 @@
 namespace Wrapper.Formats.Layouts;
 
 /// <summary>
-/// Creates the migrations that stand for files which dbwrap cannot run, such as a Go migration in a goose folder.
+/// Creates placeholder migrations for files that dbwrap cannot run. An example is a Go file in a goose folder.
 /// </summary>
 /// <remarks>
 /// Such a file must not be skipped, because the database would then lack its changes. It must not always be an error either, because
-/// the other tool might have applied it long ago. So the file becomes a migration with a normal place in the order, and asking for its SQL
-/// throws. dbwrap asks only for the SQL of a pending (not yet applied) migration, so an applied file causes no error.
+/// the other tool might have applied it long ago. So the file becomes a migration whose <c>LoadUp</c> delegate throws. dbwrap calls that
+/// delegate only for a pending (not yet applied) migration. An applied file therefore causes no error.
 /// </remarks>
 internal static class UnsupportedMigration
 {
@@ -45,13 +45,13 @@ internal static class UnsupportedMigration
         return innerExtension is ".down" or ".undo" or ".rollback";
     }
 
-    /// <summary>Creates a migration for a file for which <see cref="IsNamedLikeUndoScript"/> is true.</summary>
+    /// <summary>Creates a migration for a file that matches <see cref="IsNamedLikeUndoScript"/>.</summary>
     public static Migration ForUndoScript(string version, FolderEntry file, string advice) =>
         Create(version, file, "it is named like a script that reverts", advice);
 
     /// <summary>
-    /// Adds an unsupported migration to the list, unless the list already has a migration of that version. In that case the file only
-    /// accompanies the migration: for example, it is the program that generated the SQL.
+    /// Adds each unsupported migration to the list, unless its version is already there. A file with an existing version is only a
+    /// companion of that migration, such as the program that generated the SQL.
     /// </summary>
     public static void AddIfVersionIsUnused(this List<Migration> migrations, IEnumerable<Migration> unsupportedMigrations)
     {

@@ -7,9 +7,8 @@ namespace Wrapper.Formats.Layouts;
 internal static class UpDownFiles
 {
     /// <summary>
-    /// Gives each migration in the list the down file of its version. A down file without an up file shows that a migration has been
-    /// lost. Such a version is added to the list as an <see cref="UnsupportedMigration"/>, which causes an error unless it is already
-    /// applied.
+    /// Attaches to each migration the down file with the same version. If a down file has no up file, a migration has been lost. That
+    /// version is added to the list as an <see cref="UnsupportedMigration"/>, which causes an error unless it is already applied.
     /// </summary>
     /// <param name="readDownFile">Reads the down file at a path. It is called only when the migration is reverted.</param>
     public static void AttachDownFiles(List<Migration> migrations, IEnumerable<FolderEntry> downFiles, Func<string, SqlBody> readDownFile)

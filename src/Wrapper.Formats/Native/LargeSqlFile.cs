@@ -1,12 +1,12 @@
 namespace Wrapper.Formats.Native;
 
 /// <summary>
-/// An SQL migration of several megabytes or more in dbwrap's own (native) format. Such a file usually loads data. <see cref="NativeFile"/>
-/// uses this class so that such a file is not held in memory as a whole unless that is necessary.
+/// Loads an SQL migration of several megabytes or more. Such a file usually inserts data. This class avoids keeping the whole file in
+/// memory. <see cref="NativeFile"/> uses it for dbwrap's own (native) format.
 /// </summary>
 /// <remarks>
 /// The checksum is computed from one part of the file at a time. If the migration has to run, dbwrap first tries to stream it: long series
-/// of similar INSERT statements stay on disk until their turn comes (see <see cref="StreamedScript"/>). If that is not possible, the whole
+/// of similar INSERT statements stay on disk until they are executed (see <see cref="StreamedScript"/>). If that is not possible, the whole
 /// file is read. Several threads can use one instance, because the two mutable fields are only caches.
 /// </remarks>
 internal sealed class LargeSqlFile
@@ -16,8 +16,8 @@ internal sealed class LargeSqlFile
     private readonly bool noTransaction;
 
     /// <summary>
-    /// The whole text, for as long as it is in memory anyway. dbwrap asks for the text several times while it plans a run. Without this
-    /// reference, each request would read a new copy, and all copies would stay in memory until the next garbage collection.
+    /// The whole text, until the garbage collector frees it. dbwrap asks for the text several times while it plans a run. Without this
+    /// cache, each request would read a new copy. All those copies would stay in memory until the next garbage collection.
     /// </summary>
     private readonly WeakReference<SourceText?> cachedSource = new(null);
 
@@ -33,7 +33,7 @@ internal sealed class LargeSqlFile
 
     /// <summary>
     /// Computes the checksum of a large file and reads its directives (comments such as <c>-- dbwrap: no-transaction</c>). The returned
-    /// migration holds none of the text.
+    /// migration does not keep the text in memory.
     /// </summary>
     public static Migration Load(NativeFileName file)
     {
@@ -50,6 +50,7 @@ internal sealed class LargeSqlFile
         }
 
         var checksum = Checksums.Finish(hash);
+        // The argument "--" is the text that starts a comment in this file.
         var (directives, noTransaction) = DirectiveReader.Read(ReadTextWithDirectives(path), "--");
 
         // Only a migration that runs once, and in a single transaction, can be streamed. A background migration repeats its SQL in batches.

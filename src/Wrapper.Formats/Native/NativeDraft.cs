@@ -4,8 +4,8 @@ using Wrapper.Formats.Layouts;
 namespace Wrapper.Formats.Native;
 
 /// <summary>
-/// Chooses the name and the initial text of the file that <c>dbwrap new</c> creates in a folder of dbwrap's own (native) format. After
-/// <c>007_users.sql</c>, the command <c>dbwrap new add_email</c> creates <c>008_add_email.sql</c>.
+/// Chooses the name and the initial text of a new migration in dbwrap's own (native) format. For example, after <c>007_users.sql</c>, the
+/// command <c>dbwrap new add_email</c> creates <c>008_add_email.sql</c>.
 /// </summary>
 internal static class NativeDraft
 {
@@ -51,8 +51,8 @@ internal static class NativeDraft
         var highestMigration = folder.Migrations.MaxBy(NativeFormat.GetVersionNumber);
         var nextNumber = highestMigration is null ? 1 : NativeFormat.GetVersionNumber(highestMigration) + 1;
 
-        // HasBranches means that migrations name the migrations that they depend on ("-- dbwrap: parents 12"). People then add migrations
-        // on several Git branches at once, and a counter would give two of them the same version.
+        // HasBranches means that the folder uses explicit dependencies ("-- dbwrap: parents 12"). People then add migrations on several Git
+        // branches at once. A counter would produce duplicate versions, so a timestamp is used.
         var usesTimestamps = folder.Graph.HasBranches || nextNumber > NativeFormat.LowestTimestampVersion;
         if (usesTimestamps)
         {
@@ -65,8 +65,8 @@ internal static class NativeDraft
     }
 
     /// <summary>
-    /// Builds a line such as <c>-- dbwrap: parents 12, 15</c>, which makes the new migration depend on all migrations on which nothing
-    /// depends yet. The result is empty if no migration of the folder names its parents.
+    /// Builds a line such as <c>-- dbwrap: parents 12, 15</c>. The parents are the leaves of the graph: the migrations without children. So
+    /// the new migration runs last. The result is empty if the folder does not use explicit parents.
     /// </summary>
     private static string BuildParentsLine(MigrationFolder folder, string commentStart)
     {

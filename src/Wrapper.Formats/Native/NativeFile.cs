@@ -8,8 +8,8 @@ namespace Wrapper.Formats.Native;
 /// </summary>
 /// <remarks>
 /// Every file is read each time dbwrap starts, to compute its checksum and to find its directives (comments such as
-/// <c>-- dbwrap: breaking</c>). A folder might hold large files of data, and they must not all be in memory at once. So only the text of a
-/// small file is kept. A larger file is read again if it has to run, and a very large SQL file is read in parts (see
+/// <c>-- dbwrap: breaking</c>). A folder might contain large data files, and they must not all be in memory at once. So only the text of a
+/// small file is kept. A larger file is read again if it has to run. A very large SQL file is read in parts (see
 /// <see cref="LargeSqlFile"/>).
 /// </remarks>
 internal static class NativeFile
@@ -60,8 +60,7 @@ internal static class NativeFile
     }
 
     /// <summary>
-    /// Reads a script as text, so that its line endings do not affect its checksum. A compiled program is not text, and its bytes are taken
-    /// as they are.
+    /// Reads a script as text, so that its line endings do not affect its checksum. The bytes of a compiled program stay unchanged.
     /// </summary>
     private static SourceText ReadExecutable(string path)
     {
@@ -119,6 +118,7 @@ internal static class NativeFile
     private static SqlBody ReadDownFile(string path)
     {
         var source = TextFile.Read(path);
+        // The argument "--" is the text that starts a comment in this file.
         var (directives, noTransaction) = DirectiveReader.Read(source, "--");
         return new SqlBody(source, noTransaction) { AllowsDrop = directives.AllowsDrop };
     }

@@ -1,6 +1,6 @@
 namespace Wrapper.Formats.Native;
 
-/// <summary>The kinds of numbered file in a folder of dbwrap's own (native) format. The ending of a file's name gives its kind.</summary>
+/// <summary>The kinds of numbered file in dbwrap's own (native) format. The ending of a file's name determines its kind.</summary>
 internal enum NativeFileKind
 {
     /// <summary>An SQL migration, such as <c>001_users.sql</c>.</summary>

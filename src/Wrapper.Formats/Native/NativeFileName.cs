@@ -4,19 +4,21 @@ using Wrapper.Formats.Layouts;
 namespace Wrapper.Formats.Native;
 
 /// <summary>
-/// A file in dbwrap's own (native) format, with what its name says. The name <c>007_add_email.sql</c> has the number 7 and the kind
+/// The parsed name of a migration file in dbwrap's own (native) format. <c>007_add_email.sql</c> has the number 7 and the kind
 /// <see cref="NativeFileKind.Sql"/>.
 /// </summary>
 /// <remarks>
-/// A migration folder also holds other files, such as a README or a schema dump, and those files are ignored. But a migration with a
-/// mistake in its name must not be ignored, because it would silently never run. So the parser throws for a name that looks as if it was
-/// meant to be a migration, such as <c>add_email.sql</c> or <c>007-add-email.sql</c>.
+/// A migration folder can also contain other files, such as a README or a schema dump. Those files are ignored. But a misnamed migration
+/// must not be ignored, because it would silently never run. So the parser throws for names such as <c>add_email.sql</c> or
+/// <c>007-add-email.sql</c>.
 /// </remarks>
 internal sealed record NativeFileName(FolderEntry Entry, long Number, NativeFileKind Kind)
 {
     private const UnixFileMode AnyExecutePermission = UnixFileMode.UserExecute | UnixFileMode.GroupExecute | UnixFileMode.OtherExecute;
 
-    /// <summary>The endings of notes and data files, which are allowed to have the number of the migration that they belong to.</summary>
+    /// <summary>
+    /// The endings of notes and data files. These files are ignored even if they have a number, as in <c>007_notes.md</c>.
+    /// </summary>
     private static readonly string[] DocumentEndings = [".md", ".txt", ".rst", ".adoc", ".csv", ".tsv", ".json", ".yaml", ".yml", ".toml"];
 
     /// <summary>The words that mark an unnumbered SQL file as a dump of the schema.</summary>
@@ -75,7 +77,7 @@ internal sealed record NativeFileName(FolderEntry Entry, long Number, NativeFile
 
         var kind = GetKind(entry);
 
-        // Every unknown ending gives the kind Executable. So the file might also be a backup (1_a.sql.bak) or a note (1_a.md).
+        // GetKind returns Executable for every unknown ending. So the file might also be a backup (1_a.sql.bak) or a note (1_a.md).
         if (kind == NativeFileKind.Executable)
         {
             // The name is checked before the permissions, because every file is executable in a folder that is mounted from Windows.
@@ -134,7 +136,7 @@ internal sealed record NativeFileName(FolderEntry Entry, long Number, NativeFile
 
     private static void RequireExecutePermission(FolderEntry file)
     {
-        // A link that leads nowhere has no permissions. It gets a clearer error later, when the file is read.
+        // A broken symbolic link has no permissions. It gets a clearer error later, when the file is read.
         if (!File.Exists(file.Path))
         {
             return;

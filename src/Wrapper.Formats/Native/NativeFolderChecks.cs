@@ -1,13 +1,13 @@
 namespace Wrapper.Formats.Native;
 
 /// <summary>
-/// The checks that <see cref="NativeFormat"/> makes on a folder as a whole, after it has read each file. They need no database.
+/// Validates a whole migration folder, after <see cref="NativeFormat"/> has read each file. These checks need no database.
 /// </summary>
 internal static class NativeFolderChecks
 {
     /// <summary>
     /// Throws if the versions skip a number, as in 1, 2, 4. Such a gap usually means that a file has been lost. A gap is allowed before a
-    /// version that is a date or a time, and before a migration that names the migrations that it depends on (<c>-- dbwrap: parents 2</c>).
+    /// version that is a timestamp. It is also allowed before a migration with explicit dependencies (<c>-- dbwrap: parents 2</c>).
     /// </summary>
     /// <param name="migrations">All migrations of the folder, in the order of their versions.</param>
     public static void RequireNoGaps(List<Migration> migrations)
@@ -40,6 +40,7 @@ internal static class NativeFolderChecks
             ancestorVersions.Remove(stoppingPoint.Version);
             foreach (var requiredVersion in stoppingPoint.Directives.RequiredBackgroundVersions)
             {
+                // Every ancestor is in the graph, so Find does not return null.
                 var isValid = ancestorVersions.Contains(requiredVersion) && folder.Graph.Find(requiredVersion)!.Directives.IsBackground;
                 if (!isValid)
                 {

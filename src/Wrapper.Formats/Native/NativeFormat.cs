@@ -3,7 +3,7 @@ using System.Globalization;
 namespace Wrapper.Formats.Native;
 
 /// <summary>
-/// dbwrap's own way to name migration files and to record them in the database. It is used for every folder that does not belong to another
+/// dbwrap's own migration format. It defines the file names and the history table. It is the default when a folder belongs to no other
 /// tool.
 /// </summary>
 /// <remarks>
@@ -16,8 +16,8 @@ namespace Wrapper.Formats.Native;
 ///   003_import_data.sh            any executable file
 /// </code>
 /// <para>
-/// After <c>dbwrap squash</c>, the folder also has a squash script, which a new database runs in place of many old migrations (see
-/// <see cref="SquashScript"/>). The old migrations are then in a subfolder (see <see cref="SquashArchive"/>).
+/// After <c>dbwrap squash</c>, the folder also has a squash script (see <see cref="SquashScript"/>). A new database runs that script
+/// instead of many old migrations. The old migrations are then in a subfolder (see <see cref="SquashArchive"/>).
 /// </para>
 /// <para>
 /// The history table, <c>schema_migrations</c>, has one row for each applied version, with the file's name and checksum, the time and the
@@ -27,7 +27,7 @@ namespace Wrapper.Formats.Native;
 public sealed class NativeFormat : MigrationFormat
 {
     /// <summary>
-    /// The lowest version that is taken for a date or a time, such as 20240101. Lower versions are a counter and must not have gaps.
+    /// Versions from this number up are interpreted as timestamps, such as 20240101. Lower versions are a counter and must not have gaps.
     /// </summary>
     internal const long LowestTimestampVersion = 10_000_000;
 
@@ -152,8 +152,8 @@ public sealed class NativeFormat : MigrationFormat
     }
 
     /// <summary>
-    /// Adds the squashed migrations whose files are missing, because the folder was shipped without the subfolder of old migrations. The
-    /// header of the squash script describes those migrations well enough to check a database's history against them.
+    /// Adds the squashed migrations that have no file. A folder can be shipped without the subfolder of old migrations. The header of the
+    /// squash script lists their names and checksums, which is enough to check a database's history.
     /// </summary>
     private static List<Migration> AddMigrationsWithoutFile(List<Migration> migrations, SquashScript squashScript)
     {

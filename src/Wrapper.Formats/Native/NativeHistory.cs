@@ -1,8 +1,8 @@
 namespace Wrapper.Formats.Native;
 
 /// <summary>
-/// Reads and writes the table in which dbwrap's own (native) format records the applied migrations. Each applied version has one row, with
-/// the name and the checksum of the file, the time when the migration finished, and its duration. Reverting a migration deletes its row.
+/// Reads and writes the history table of dbwrap's own (native) format. Each applied migration has one row. The row contains the version,
+/// the file name, the checksum, the finish time and the duration. Reverting a migration deletes its row.
 /// </summary>
 internal sealed class NativeHistory : HistoryTable
 {
@@ -43,8 +43,8 @@ internal sealed class NativeHistory : HistoryTable
         // The duration is rounded up, so that 0 always means that the migration was recorded without being run.
         var milliseconds = (long)Math.Ceiling(duration.TotalMilliseconds);
 
-        // This query might be sent in one batch with the migration, so both values are computed before the migration has run. For an
-        // ElapsedArgument, the server adds the time that has passed since then.
+        // This query might be sent in one batch with the migration. Both values are then computed before the migration runs.
+        // ElapsedArgument corrects for that: the server adds the elapsed time to the value.
         var appliedAt = new ElapsedArgument(DateTimeOffset.UtcNow);
         var executionTime = new ElapsedArgument(milliseconds);
         var insert = $"INSERT INTO {table.Sql} (version, name, applied_at, checksum, execution_time_ms) VALUES ($1, $2, $3, $4, $5)";

@@ -2,8 +2,8 @@ namespace Wrapper.Formats.Native;
 
 /// <summary>
 /// Manages the subfolder <c>dbwrap-archive</c> of a migration folder. The command <c>dbwrap squash</c> replaces many old migrations by one
-/// script (see <see cref="SquashScript"/>), and moves the old files into this subfolder. A database that has only some of the old
-/// migrations still needs those files.
+/// script (see <see cref="SquashScript"/>), and moves the old files into this subfolder. Those files are still needed for a database that
+/// has applied only some of them.
 /// </summary>
 /// <remarks>
 /// dbwrap reads a file in this subfolder (the archive) as if it were in the migration folder itself. So the folder is complete at every
@@ -18,8 +18,7 @@ public static class SquashArchive
     /// <param name="script">The text of the new squash script, with the path to which it is written.</param>
     /// <param name="covers">The migrations that the script replaces.</param>
     /// <param name="movesPrograms">
-    /// Whether Python and executable migrations are moved too. A program might look for other files beside itself, so not every program
-    /// works from the archive.
+    /// Whether Python and executable migrations are moved too. A program might expect other files in its folder, so moving it can break it.
     /// </param>
     /// <returns>The names of the squashed files that had to stay in the migration folder.</returns>
     public static IReadOnlyList<string> Store(MigrationFolder folder, SourceText script, IEnumerable<Migration> covers, bool movesPrograms)

@@ -18,8 +18,8 @@ namespace Wrapper.Formats.Native;
 /// -- covers 9b1c04aa...e310 002_drop_logins.sql breaking parents 1
 /// </code>
 /// <para>
-/// That is all that dbwrap needs in order to write and to check the history rows of those migrations. So a folder can be shipped without
-/// the original files. Such a folder still works for new databases, and for databases that already have all the squashed migrations.
+/// With the header, dbwrap can write and check the history rows of those migrations. So a folder can be shipped without the original files.
+/// It then still works for a new database, and for a database that has applied all squashed migrations.
 /// </para>
 /// </remarks>
 public sealed class SquashScript
@@ -42,12 +42,13 @@ public sealed class SquashScript
     /// <summary>The script as a migration that can be run. It has the highest version among the squashed migrations.</summary>
     public Migration Script { get; }
 
-    /// <summary>The squashed migrations as the header describes them. They have no SQL, so loading one of them throws.</summary>
+    /// <summary>The migrations that the header lists. They have no SQL, so loading one of them throws.</summary>
     internal IReadOnlyList<Migration> SquashedMigrations { get; }
 
     /// <summary>Returns the file name for a script, such as <c>040_schema.squash.sql</c> if the highest squashed version is 040.</summary>
     public static string BuildFileName(IEnumerable<Migration> squashedMigrations)
     {
+        // A squash replaces at least one migration, so the result is not null.
         var highestMigration = squashedMigrations.MaxBy(NativeFormat.GetVersionNumber)!;
         var versionAsWritten = highestMigration.Name.Split('_')[0];
         return $"{versionAsWritten}_schema{FileEnding}";
@@ -93,8 +94,8 @@ public sealed class SquashScript
     }
 
     /// <summary>
-    /// Pairs the script with the folder's migrations that it replaces, provided that the script is still current. It is out of date if one
-    /// of those migrations has been edited since the squash, or if a new migration has been added among them.
+    /// Pairs the script with the migrations that it replaces, unless the script is out of date. That is the case if one of those migrations
+    /// was edited after the squash, or if a new migration was added among them.
     /// </summary>
     /// <param name="graph">All migrations of the folder.</param>
     /// <param name="warnings">If the script is out of date, a warning with the reason is added to this list.</param>
@@ -107,8 +108,8 @@ public sealed class SquashScript
             headerChecksums.TryAdd(migration.Version, migration.Checksum);
         }
 
-        // The script replaces the squashed migrations and all migrations on which they now depend. If one of those is not in the header, or
-        // has another checksum there, the script is out of date.
+        // The script must cover the squashed migrations and all their ancestors in the current graph. Each of them must be in the header
+        // with an unchanged checksum. Otherwise the script is out of date.
         var replacedVersions = graph.GetVersionsWithAncestors(SquashedMigrations);
         var replacedMigrations = graph.RunOrder.Where(migration => replacedVersions.Contains(migration.Version)).ToList();
         var changedMigration = replacedMigrations.Find(migration =>
@@ -160,7 +161,7 @@ public sealed class SquashScript
         return MigrationLinePrefix + string.Join(' ', parts);
     }
 
-    /// <summary>Returns the complete lines at the start of a text that begin with <c>--</c>.</summary>
+    /// <summary>Returns the <c>--</c> comment lines at the start of a text. A last line without a line feed is ignored.</summary>
     private static List<string> ReadLeadingCommentLines(ReadOnlySpan<byte> text)
     {
         var lines = new List<string>();
@@ -204,7 +205,9 @@ public sealed class SquashScript
         MigrationBody RefuseToLoad() => throw CreateMissingFileError(pathInArchive, scriptPath);
     }
 
-    /// <summary>Parses the directives of a header line by writing them as the comment that a migration file would have.</summary>
+    /// <summary>
+    /// Parses the directives of a header line. They are put into a <c>-- dbwrap:</c> comment, so the usual parser can read them.
+    /// </summary>
     private static Directives ParseDirectives(string directiveText, string scriptPath)
     {
         var comment = SourceText.From(scriptPath, $"-- dbwrap: {directiveText}");

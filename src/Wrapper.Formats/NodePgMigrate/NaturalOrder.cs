@@ -4,8 +4,8 @@ using System.Text.RegularExpressions;
 namespace Wrapper.Formats.NodePgMigrate;
 
 /// <summary>
-/// Orders file names as the migration tool node-pg-migrate does when they start with the same number. Numbers inside the names are compared
-/// by value, the case of letters is ignored, and punctuation is skipped. For example, <c>1_step2.sql</c> comes before <c>1-Step10.sql</c>.
+/// Compares file names in natural order. The tool node-pg-migrate uses this order for names with the same leading number. Numbers are
+/// compared by value, case is ignored, and punctuation is skipped. For example, <c>1_step2.sql</c> comes before <c>1-Step10.sql</c>.
 /// </summary>
 internal static partial class NaturalOrder
 {

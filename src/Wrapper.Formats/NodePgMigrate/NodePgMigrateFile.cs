@@ -50,8 +50,8 @@ internal sealed partial class NodePgMigrateFile
     }
 
     /// <summary>
-    /// Returns the SQL that applies the migration. Throws if SQL stands above the first marker, because node-pg-migrate would silently skip
-    /// that SQL.
+    /// Returns the SQL that applies the migration. Throws if there is SQL above the first marker, because node-pg-migrate would silently
+    /// skip it.
     /// </summary>
     public SqlBody ReadUpBody()
     {
@@ -78,7 +78,7 @@ internal sealed partial class NodePgMigrateFile
             sectionEnd = otherMarker.Start;
         }
 
-        // The text above the section becomes empty lines, so an error message gives the line number that the statement has in the file.
+        // The text above the section becomes empty lines, so line numbers in error messages match the file.
         var script = new SectionBuilder(source);
         script.BlankUpTo(sectionMarker.End);
         script.CopyUpTo(sectionEnd);

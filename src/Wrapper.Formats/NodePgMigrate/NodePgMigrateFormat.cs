@@ -9,8 +9,8 @@ namespace Wrapper.Formats.NodePgMigrate;
 /// <remarks>
 /// <para>
 /// Each migration is one file. Its name starts with the time of its creation, either as Unix milliseconds (13 digits) or as a date and
-/// time (17 digits). In an SQL file, comments called markers can separate the SQL that applies the migration (up) from the SQL that reverts
-/// it (down) (see <see cref="NodePgMigrateFile"/>).
+/// time (17 digits). In an SQL file, the marker comments <c>-- Up Migration</c> and <c>-- Down Migration</c> can separate the two
+/// directions. See <see cref="NodePgMigrateFile"/>.
 /// </para>
 /// <code>
 /// migrations/
@@ -34,8 +34,8 @@ internal sealed class NodePgMigrateFormat : FileNameFormat
     public override HistoryTable History { get; } = new NodePgMigrateHistory();
 
     /// <summary>
-    /// Tells whether the marker comments of a file show that it was written for node-pg-migrate. People also write "Up migration" as an
-    /// ordinary comment. So an up marker counts only together with a down marker, or in a file that is named as the tool names files.
+    /// Whether a file has the marker comments of node-pg-migrate. People also write "Up migration" as an ordinary comment. So an up marker
+    /// alone is not enough. The file must also have a down marker, or its name must start with a time.
     /// </summary>
     public static bool HasMarkers(FolderListing listing, FolderEntry file)
     {

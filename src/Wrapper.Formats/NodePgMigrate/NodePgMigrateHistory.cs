@@ -17,7 +17,7 @@ internal sealed class NodePgMigrateHistory() : FileNameHistory(nameColumn: "name
     /// <summary>
     /// Returns SQL for the current time, or for the latest time in the table if that time is later. node-pg-migrate refuses to run unless
     /// the times are in the same order as the files. The column has no time zone, so the current time can be earlier than a stored time,
-    /// for example after the clocks have been put back.
+    /// for example when daylight saving time ends.
     /// </summary>
     protected override string GetAppliedAtSql(TableLocation table)
     {

@@ -19,7 +19,7 @@ namespace Wrapper.Formats.Prisma;
 /// </remarks>
 internal sealed class PrismaHistory : HistoryTable
 {
-    /// <summary>The SQL condition for the active rows of the migration whose name is the query's first argument.</summary>
+    /// <summary>The SQL condition for the active rows of one migration. The query's argument <c>$1</c> is the migration's name.</summary>
     private const string IsActiveRow = "migration_name = $1 AND rolled_back_at IS NULL";
 
     public override string DefaultName => "_prisma_migrations";
@@ -31,7 +31,7 @@ internal sealed class PrismaHistory : HistoryTable
 
     public override Query BuildSelect(TableLocation table, MigrationFolder folder)
     {
-        // On SQLite, Prisma stores a time as Unix milliseconds. This expression gives a readable time on every kind of database.
+        // On SQLite, Prisma stores a time as Unix milliseconds. This expression returns a readable time on every kind of database.
         var finishedAt = table.Dialect.Functions.TimeOfMilliseconds("finished_at");
         var columns = $"migration_name, {finishedAt}, checksum";
         return new Query($"SELECT {columns} FROM {table.Sql} WHERE rolled_back_at IS NULL ORDER BY started_at");
@@ -64,7 +64,7 @@ internal sealed class PrismaHistory : HistoryTable
         TimeSpan duration
     )
     {
-        // An unfinished row without a log only marks that the migration has started, so the row is not worth keeping.
+        // The column "logs" contains the error of a failed attempt. An unfinished row without it only marks the start, so it is deleted.
         var deleteRowsWithoutLog = $"DELETE FROM {table.Sql} WHERE {IsActiveRow} AND finished_at IS NULL AND logs IS NULL";
 
         // A failed attempt of Prisma has an error log. Its row is kept and marked as rolled back, as `prisma migrate resolve` does it.
@@ -153,7 +153,7 @@ internal sealed class PrismaHistory : HistoryTable
     private static string GetNowSql(TableLocation table) => table.Dialect.Functions.ClockOrMilliseconds;
 
     /// <summary>
-    /// Computes a SHA-256 as early releases of Prisma wrote it, with one digit for a byte below 16: <c>1</c> for <c>01</c>.
+    /// Computes a SHA-256 as early releases of Prisma wrote it. They omitted the leading zero of each byte: <c>01</c> became <c>1</c>.
     /// </summary>
     private static string ComputeLegacyChecksum(byte[] fileBytes)
     {

@@ -3,12 +3,12 @@ using System.Text.RegularExpressions;
 namespace Wrapper.Formats.Prisma;
 
 /// <summary>
-/// Stops dbwrap from migrating a different database file than the file that a Prisma application opens.
+/// Detects a relative database URL that means different files to Prisma and to dbwrap.
 /// </summary>
 /// <remarks>
-/// A URL such as <c>file:./dev.db</c> has a relative path. Prisma resolves that path from the folder of <c>schema.prisma</c>, which gives
-/// <c>prisma/dev.db</c>. dbwrap resolves it from the working folder, which gives <c>dev.db</c>. Without this check, dbwrap would migrate
-/// one file successfully, and the application would then start on the other file.
+/// A URL such as <c>file:./dev.db</c> has a relative path. Prisma resolves it from the folder of <c>schema.prisma</c>, and opens
+/// <c>prisma/dev.db</c>. dbwrap resolves it from the working folder, and opens <c>dev.db</c>. Without this check, dbwrap would migrate one
+/// file successfully, and the application would then use the other file.
 /// </remarks>
 internal static partial class PrismaRelativeUrl
 {
@@ -54,7 +54,7 @@ internal static partial class PrismaRelativeUrl
         return hasPath && url[FileScheme.Length] != '/';
     }
 
-    /// <summary>Returns the database URL that <c>schema.prisma</c> gives. The result is null or empty if the schema gives no URL.</summary>
+    /// <summary>Returns the database URL from <c>schema.prisma</c>. The result is null or empty if the schema has no URL.</summary>
     private static string? FindUrlOfSchema(string schemaText)
     {
         var setting = UrlSetting().Match(schemaText);
@@ -69,7 +69,7 @@ internal static partial class PrismaRelativeUrl
 
     /// <summary>
     /// Tells whether the project connects through a JavaScript database driver, which Prisma calls a driver adapter. Such a driver opens
-    /// the file itself, and starts from the working folder as dbwrap does.
+    /// the file itself. Like dbwrap, it resolves a relative path from the working folder.
     /// </summary>
     private static bool UsesDriverAdapter(string schemaText)
     {

@@ -50,7 +50,7 @@ internal sealed class SourcegraphFormat : OtherToolFormat
             return isLeftNegative ? -1 : 1;
         }
 
-        // Of two negative numbers, the number with the larger digits is the smaller one, so the sides are swapped.
+        // Among negative numbers the order is reversed (-20 comes before -3), so the arguments are swapped.
         return isLeftNegative ? base.CompareVersions(right, left) : base.CompareVersions(left, right);
     }
 
@@ -98,7 +98,8 @@ internal sealed class SourcegraphFormat : OtherToolFormat
         var migrations = new List<Migration>();
         foreach (var subfolder in listing.Folders)
         {
-            // ParseVersion returns the number before the first underscore. One is added, because the name might be only a number.
+            // ParseVersion returns the number before the first underscore. An underscore is appended, because the name might be only a
+            // number.
             var version = FileNames.ParseVersion(subfolder.Name + "_");
             if (version is not null)
             {

@@ -11,15 +11,17 @@ namespace Wrapper.Formats.Sourcegraph;
 /// </para>
 /// <para>
 /// Sourcegraph has three migration folders, which can share this table. The column <c>schema</c> says to which folder a row belongs.
-/// Despite its name, that column does not hold the name of a database schema.
+/// Despite its name, that column does not contain the name of a database schema.
 /// </para>
 /// </remarks>
 internal sealed class SourcegraphHistory : HistoryTable
 {
-    /// <summary>The value of the column <c>migration_logs_schema_version</c>, which gives the version of the table's layout.</summary>
+    /// <summary>The value for the column <c>migration_logs_schema_version</c>. It is the version of the table's layout.</summary>
     private const int TableLayoutVersion = 2;
 
-    /// <summary>The SQL ordering that puts the row which decides the state of a version before the other rows of that version.</summary>
+    /// <summary>
+    /// Sorts the rows of one version: real attempts first, and the newest first. The first row decides the version's state.
+    /// </summary>
     private const string DecidingRowFirst = "backfilled, started_at DESC, id DESC";
 
     public override string DefaultName => "migration_logs";
@@ -85,8 +87,8 @@ internal sealed class SourcegraphHistory : HistoryTable
 
     /// <summary>
     /// Removes the attempts of migrations that have been squashed. Sourcegraph regularly merges its oldest migrations into a new root
-    /// migration and deletes their files. An older database still has rows for those migrations, and the rows must not be reported as
-    /// migrations that the folder lacks.
+    /// migration and deletes their files. An older database still has rows for those migrations. They must not be reported as missing
+    /// files.
     /// </summary>
     private static void RemoveSquashedVersions(List<Attempt> attempts, MigrationFolder folder)
     {
@@ -142,8 +144,8 @@ internal sealed class SourcegraphHistory : HistoryTable
         $"{GetSchemaColumn(table)} = {BuildSchemaValueSql(table, folder)}";
 
     /// <summary>
-    /// Builds the SQL for the value that the rows of a folder have in the column <c>schema</c>. Normally the folder's name gives the value.
-    /// But a folder might have been renamed, or mounted under another name. Its rows are then found through the version of its first (root)
+    /// Builds an SQL expression for this folder's value in the column <c>schema</c>. Normally the value is derived from the folder's name.
+    /// But the folder might have been renamed, or mounted under another name. The value is then copied from a row of its first (root)
     /// migration. Otherwise the folder would seem to have no history, and all its migrations would run again.
     /// </summary>
     private static string BuildSchemaValueSql(TableLocation table, MigrationFolder folder)
@@ -159,7 +161,7 @@ internal sealed class SourcegraphHistory : HistoryTable
             return valueByName;
         }
 
-        // If several folders have a row for the root's version, the value that the name suggests is preferred: false sorts before true.
+        // Several folders might have a row for the root's version. The ORDER BY then prefers valueByName, because false sorts before true.
         var column = GetSchemaColumn(table);
         var rootVersion = folder.Migrations[0].Version;
         var selectValues = $"SELECT {column} FROM {table.Sql} WHERE version = {rootVersion} ORDER BY {column} <> {valueByName}, id";
@@ -167,7 +169,7 @@ internal sealed class SourcegraphHistory : HistoryTable
         return $"coalesce({valueByRoot}, {valueByName})";
     }
 
-    /// <summary>Returns the value of the column <c>schema</c> that a folder's name suggests. The default is that of "frontend".</summary>
+    /// <summary>Derives the value of the column <c>schema</c> from a folder's name. Any other name is treated like "frontend".</summary>
     private static string GetSchemaValue(string folderName)
     {
         if (folderName.Contains("codeintel", StringComparison.Ordinal))

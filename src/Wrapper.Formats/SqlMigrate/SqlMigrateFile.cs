@@ -29,14 +29,14 @@ internal sealed class SqlMigrateFile(SourceText source)
     {
         RequireExactMarkers();
 
-        // sql-migrate silently skips SQL that stands above the first section.
+        // sql-migrate silently skips any SQL above the first section.
         MarkerComments.RequireOnlyCommentsBefore(source, sectionMarkers.FirstOrDefault(), "-- +migrate Up");
         return SqlMigrateScriptBuilder.Build(source, direction);
     }
 
     /// <summary>
-    /// Throws if a marker is misspelled, as in <c>-- +migrate down</c>. sql-migrate would take that line for an ordinary comment, and would
-    /// run the down section as part of the up section.
+    /// Throws if a marker is misspelled, as in <c>-- +migrate down</c>. sql-migrate would interpret that line as an ordinary comment. It
+    /// would then run the down section as part of the up section.
     /// </summary>
     private void RequireExactMarkers()
     {

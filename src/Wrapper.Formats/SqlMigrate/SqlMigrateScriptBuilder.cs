@@ -3,8 +3,8 @@ using System.Text;
 namespace Wrapper.Formats.SqlMigrate;
 
 /// <summary>
-/// Builds the SQL that sql-migrate would run for one direction of a file (up applies the migration, and down reverts it), for
-/// <see cref="SqlMigrateFile"/>.
+/// Extracts the SQL for one direction from a sql-migrate file. Up applies the migration, and down reverts it. <see cref="SqlMigrateFile"/>
+/// uses this class.
 /// </summary>
 /// <remarks>
 /// <para>
@@ -14,7 +14,7 @@ namespace Wrapper.Formats.SqlMigrate;
 /// <para>
 /// sql-migrate drops every line that starts with <c>"-- "</c>, even inside a string or the body of a function. The builder drops the same
 /// lines, so that both tools store the same text in the database. For each dropped line, the builder writes an empty line before the next
-/// statement. So each statement still starts on the line that it has in the file, which error messages rely on.
+/// statement. So each statement starts at the same line number as in the file, and error messages show the right line.
 /// </para>
 /// </remarks>
 internal sealed class SqlMigrateScriptBuilder
@@ -33,7 +33,7 @@ internal sealed class SqlMigrateScriptBuilder
     /// <summary>Whether the script ends with a statement that is not complete yet.</summary>
     private bool isInStatement;
 
-    /// <summary>The number of dropped lines for which no empty line has been written yet.</summary>
+    /// <summary>How many dropped lines still need an empty line in the script.</summary>
     private int droppedLineCount;
 
     private SqlMigrateScriptBuilder(Direction direction)

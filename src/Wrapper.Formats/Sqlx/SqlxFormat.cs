@@ -53,7 +53,7 @@ internal sealed class SqlxFormat : OtherToolFormat
         var downFiles = sqlFiles.Where(file => file.HasEnding(DownFileEnding));
         UpDownFiles.AttachDownFiles(migrations, downFiles, path => CreateBody(TextFile.Read(path)));
 
-        // sqlx would silently ignore a file such as 2_fill.rs. dbwrap lists it as a migration that fails while it is not applied.
+        // dbwrap lists a file such as 2_fill.rs as a migration, and reports an error if it is pending. sqlx would silently ignore it.
         var codeFiles = listing.FindNumberedCodeFiles();
         var ignoredMigrations = codeFiles.Select(file => UnsupportedMigration.ForIgnoredFile(file.RequireVersion(), file, Name));
         migrations.AddIfVersionIsUnused(ignoredMigrations);

@@ -8,7 +8,7 @@ namespace Wrapper.Formats.Sqlx;
 /// </summary>
 /// <remarks>
 /// Each version has at most one row. The column <c>success</c> is false if the migration has started and has not finished. The column
-/// <c>checksum</c> holds the SHA-384 of the file's raw bytes in binary form, and the queries convert it to and from hexadecimal text.
+/// <c>checksum</c> contains the SHA-384 of the file's raw bytes in binary form. The queries convert it to and from hexadecimal text.
 /// The column <c>execution_time</c> is in nanoseconds.
 /// </remarks>
 internal sealed class SqlxHistory : HistoryTable

@@ -3,7 +3,7 @@ using Npgsql;
 namespace Wrapper.Postgres.Connecting;
 
 /// <summary>
-/// The authentication methods that dbwrap accepts from a PostgreSQL server. They follow from the connection parameters
+/// The authentication methods that dbwrap accepts from a PostgreSQL server. They are determined by the connection parameters
 /// <c>require_auth</c> and <c>channel_binding</c>, which have the same meaning as in libpq (PostgreSQL's own client library).
 /// </summary>
 /// <remarks>
@@ -48,7 +48,7 @@ internal sealed class AuthenticationPolicy
         allowedMethods = ParseRequireAuth(requireAuth);
         if (requiresChannelBinding)
         {
-            // Npgsql insists on channel binding only after the server has chosen SCRAM, so every other method has to be forbidden.
+            // Npgsql enforces channel binding only after the server has chosen SCRAM, so every other method has to be forbidden.
             allowedMethods.RemoveAll(method => method != NpgsqlScramName);
         }
 
@@ -73,10 +73,11 @@ internal sealed class AuthenticationPolicy
     }
 
     /// <summary>
-    /// Throws if a parameter demands a feature of libpq that dbwrap lacks. Ignoring the parameter would weaken the login.
+    /// Throws if a parameter requires a libpq feature that dbwrap lacks. Ignoring the parameter would weaken the login.
     /// </summary>
     private static void RefuseUnsupportedParameters(ConnectionParameters parameters)
     {
+        // NormalizeChoice accepts a key and then its allowed values. It returns the value that is set, or null.
         var gssEncryptionMode = parameters.NormalizeChoice("gssencmode", "disable", "allow", "prefer", "require");
         if (gssEncryptionMode == "require")
         {

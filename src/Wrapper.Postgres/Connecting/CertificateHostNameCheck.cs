@@ -24,8 +24,8 @@ internal static class CertificateHostNameCheck
         var ipAddresses = alternativeNames?.EnumerateIPAddresses().ToList() ?? [];
         var isHostAnIpAddress = IPAddress.TryParse(host, out var hostIpAddress);
 
-        // A certificate names its hosts in a list of alternative names, or in the older common name (CN=). The common name counts only if
-        // the list has no entry of the host's kind: no IP address for an IP address, or no DNS name for a host name.
+        // A certificate lists its hosts as alternative names, or in the older common name (CN=). The common name is only a fallback. If the
+        // host is an IP address, it is used when no IP addresses are listed. Otherwise it is used when no DNS names are listed.
         var hasNameOfSameKind = isHostAnIpAddress ? ipAddresses.Count > 0 : dnsNames.Count > 0;
         var commonName = hasNameOfSameKind ? null : FindFirstCommonName(certificate);
         if (commonName is not null && NameMatchesHost(commonName, host))

@@ -6,7 +6,7 @@ using System.Security.Cryptography.X509Certificates;
 namespace Wrapper.Postgres.Connecting;
 
 /// <summary>
-/// Loads the TLS client certificate, with which dbwrap proves its identity to a PostgreSQL server. The connection parameters
+/// Loads the TLS client certificate, which identifies dbwrap to a PostgreSQL server. The connection parameters
 /// <c>sslcert</c>, <c>sslkey</c> and <c>sslpassword</c> say where the certificate and its private key are.
 /// <see cref="TlsPolicy"/> loads the certificate just before the TLS handshake.
 /// </summary>
@@ -49,7 +49,7 @@ internal static class ClientCertificate
         }
     }
 
-    /// <summary>Loads a PKCS #12 file, which holds both the certificates and the private key.</summary>
+    /// <summary>Loads a PKCS #12 file, which contains both the certificates and the private key.</summary>
     private static SslStreamCertificateContext LoadPfxFile(string path, ConnectionParameters parameters)
     {
         var certificatesInFile = X509CertificateLoader.LoadPkcs12CollectionFromFile(path, parameters["sslpassword"]);
@@ -102,7 +102,7 @@ internal static class ClientCertificate
         return new SafeEvpPKeyHandle(key, ownsHandle: true);
     }
 
-    /// <summary>Returns OpenSSL's pointer to the key, or zero if the bytes hold no PEM key that the password opens.</summary>
+    /// <summary>Returns OpenSSL's pointer to the key. Returns zero if the bytes are not a PEM key, or if the password is wrong.</summary>
     private static unsafe nint ParsePemKey(byte[] fileBytes, string? password)
     {
         fixed (byte* firstByte = fileBytes)
@@ -120,7 +120,7 @@ internal static class ClientCertificate
         }
     }
 
-    /// <summary>Returns OpenSSL's pointer to the key, or zero if the bytes hold no DER key.</summary>
+    /// <summary>Returns OpenSSL's pointer to the key, or zero if the bytes are not a DER key.</summary>
     private static unsafe nint ParseDerKey(byte[] fileBytes)
     {
         fixed (byte* firstByte = fileBytes)

@@ -1,9 +1,9 @@
 namespace Wrapper.Postgres.Connecting;
 
-/// <summary>Creates the usage errors that the parsers of a PostgreSQL URL or connection string throw.</summary>
+/// <summary>Creates the errors for an invalid PostgreSQL URL or connection string.</summary>
 /// <remarks>
-/// These messages repeat no value from the URL. One misplaced character can move the password into any other part of the URL, and
-/// the message would then put the password into the log.
+/// These messages contain no value from the URL. After one typing mistake, the password can be parsed as any other part of the URL.
+/// Printing that part would put the password into the log.
 /// </remarks>
 internal static class ConnectionErrors
 {

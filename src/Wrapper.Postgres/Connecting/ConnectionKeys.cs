@@ -4,9 +4,9 @@ namespace Wrapper.Postgres.Connecting;
 /// The names (keys) of the PostgreSQL connection parameters that dbwrap knows, such as <c>host</c> and <c>sslmode</c>.
 /// </summary>
 /// <remarks>
-/// dbwrap shares its URL with an application that might use any driver, and drivers name the same parameter differently. The parsers
-/// use this class to translate each key to its standard key, which is the name in libpq (PostgreSQL's own client library).
-/// For example, <c>Database</c> and <c>Initial Catalog</c> both become <c>dbname</c>.
+/// dbwrap shares its URL with the application, which might use any driver. Drivers have different names for the same parameter. So the
+/// parsers translate each key to a standard key: the name in libpq (PostgreSQL's own client library). For example, <c>Database</c> and
+/// <c>Initial Catalog</c> both become <c>dbname</c>.
 /// </remarks>
 internal static class ConnectionKeys
 {
@@ -147,7 +147,7 @@ internal static class ConnectionKeys
             return new WrapperException(ExitCode.Usage, $"The database URL has the unknown key '{unknownKey}'.", nextStep);
         }
 
-        // In "Password=ab;cd;Database=shop", the key is "cd;Database". It begins with the end of the password, so it is not printed.
+        // In "Password=ab;cd;Database=shop", the parsed key is "cd;Database". Its "cd" is part of the password, so the key is not printed.
         return new WrapperException(
             ExitCode.Usage,
             "The database URL has an unknown key with a semicolon in it.",

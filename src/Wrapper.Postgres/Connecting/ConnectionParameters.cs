@@ -20,7 +20,7 @@ internal sealed class ConnectionParameters
     }
 
     /// <summary>
-    /// All parameters that have a value, by their standard keys, which are libpq's names such as <c>dbname</c> (see
+    /// All parameters that have a value. The keys are libpq's names, such as <c>dbname</c>. These are called standard keys (see
     /// <see cref="ConnectionKeys"/>).
     /// </summary>
     public IReadOnlyDictionary<string, string> ValuesByKey => valuesByKey;
@@ -62,7 +62,7 @@ internal sealed class ConnectionParameters
 
     /// <summary>
     /// Reads a parameter that has a fixed set of values, and returns the matching choice. The spellings of other drivers are accepted,
-    /// so <c>VerifyFull</c> gives <c>verify-full</c>. The choice also replaces the stored value, because dbwrap passes the parameters
+    /// so <c>VerifyFull</c> becomes <c>verify-full</c>. The choice also replaces the stored value, because dbwrap passes the parameters
     /// on to programs such as <c>psql</c>, which know only libpq's spelling.
     /// </summary>
     /// <returns>Null if the parameter is not set.</returns>

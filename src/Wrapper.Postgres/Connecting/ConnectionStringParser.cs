@@ -3,10 +3,10 @@ using Npgsql;
 namespace Wrapper.Postgres.Connecting;
 
 /// <summary>
-/// Parses the text that names a PostgreSQL database, such as the value of <c>DATABASE_URL</c>, into connection parameters.
+/// Parses a PostgreSQL URL or connection string into connection parameters. The text is, for example, the value of <c>DATABASE_URL</c>.
 /// </summary>
 /// <remarks>
-/// The text can have any of three forms. All of these examples give <c>host</c> = <c>db</c> and <c>dbname</c> = <c>shop</c>:
+/// The text can have any of three forms. All of these examples result in <c>host</c> = <c>db</c> and <c>dbname</c> = <c>shop</c>:
 /// <code>
 /// postgres://db/shop       a URL, read by ConnectionUrlParser
 /// host=db dbname=shop      a connection string of libpq (PostgreSQL's own client library), read by KeyValueStringParser
@@ -55,8 +55,8 @@ internal static class ConnectionStringParser
     }
 
     /// <summary>
-    /// Throws if a key is unknown to Npgsql as well. In a string that names no database, such a key might be meant to name it, as in
-    /// <c>Host=db;Catalog=shop</c>. If dbwrap ignored the key, it would migrate the user's default database instead.
+    /// Throws if Npgsql does not know a key either. This check is for a connection string without a database name. The unknown key might be
+    /// an attempt to set that name, as in <c>Host=db;Catalog=shop</c>. Ignoring it would migrate the user's default database instead.
     /// </summary>
     private static void RefuseKeysUnknownToNpgsql(List<string> keys)
     {

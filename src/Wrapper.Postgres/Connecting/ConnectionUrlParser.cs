@@ -4,7 +4,7 @@ namespace Wrapper.Postgres.Connecting;
 
 /// <summary>
 /// Splits a PostgreSQL URL into connection parameters, for <see cref="ConnectionStringParser"/>. For example,
-/// <c>postgres://app:secret@db1:5432,db2:5433/shop?sslmode=require</c> gives <c>user</c> = <c>app</c>, <c>password</c> = <c>secret</c>,
+/// <c>postgres://app:secret@db1:5432,db2:5433/shop?sslmode=require</c> has <c>user</c> = <c>app</c>, <c>password</c> = <c>secret</c>,
 /// <c>host</c> = <c>db1,db2</c>, <c>port</c> = <c>5432,5433</c>, <c>dbname</c> = <c>shop</c> and <c>sslmode</c> = <c>require</c>.
 /// </summary>
 /// <remarks>
@@ -71,8 +71,8 @@ internal static class ConnectionUrlParser
     /// <summary>Returns the index of the <c>@</c> that ends <c>user:password</c>, or -1 if the URL has no credentials.</summary>
     /// <remarks>
     /// Usually the last <c>@</c> ends the credentials, so that a password can contain any character. But the last <c>@</c> might also be
-    /// inside the query, as in <c>app:secret@db/shop?application_name=me@work</c>. This method therefore first looks for a <c>?</c>
-    /// that starts a query and has a valid list of hosts before it. The credentials then end at the last <c>@</c> before that <c>?</c>.
+    /// inside the query, as in <c>app:secret@db/shop?application_name=me@work</c>. So this method first finds the start of the query. That
+    /// is a <c>?</c> with a valid list of hosts before it and a query after it. The credentials end at the last <c>@</c> before it.
     /// </remarks>
     private static int FindCredentialsEnd(string afterScheme)
     {
@@ -101,12 +101,12 @@ internal static class ConnectionUrlParser
         var isLastAtSignFollowedByAddress = possiblePath is not null && IsValidHostList(possibleHostList);
         if (!isLastAtSignFollowedByAddress)
         {
-            // No "host/database" follows the last @, as in "db/shop?user=me@work". Any "=" after the ? is then enough to show a query.
+            // No "host/database" follows the last @, as in "db/shop?user=me@work". Any "=" after the ? then indicates a query.
             return afterScheme.IndexOf('=', questionMark) > 0;
         }
 
         // "host/database" follows the last @, so the ? might be part of a password, as in "app:se?cret@db/shop". The ? starts a query only
-        // if a known key stands between it and that @, as in "db/shop?password=a@b/c".
+        // if a known key appears between the ? and the last @, as in "db/shop?password=a@b/c".
         if (lastAtSign < questionMark)
         {
             return false;

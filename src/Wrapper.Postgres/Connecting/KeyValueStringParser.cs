@@ -133,7 +133,7 @@ internal static class KeyValueStringParser
 
     /// <summary>
     /// Reads the value at the start of the text. A value in single quotes ends at the closing quote, and any other value ends at white
-    /// space. A backslash escapes the next character, so <c>'it\'s'</c> gives <c>it's</c>.
+    /// space. A backslash escapes the next character, so <c>'it\'s'</c> becomes <c>it's</c>.
     /// </summary>
     private static string ReadLibpqValue(string text, out int charactersRead)
     {

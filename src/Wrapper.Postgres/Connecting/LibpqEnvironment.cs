@@ -1,8 +1,8 @@
 namespace Wrapper.Postgres.Connecting;
 
 /// <summary>
-/// Builds the environment variables that lead another program to the PostgreSQL database that dbwrap is migrating. dbwrap passes
-/// these variables to the programs that it runs on the database, such as a migration that is a shell script.
+/// Builds the environment variables, such as <c>PGHOST</c>, for a child process. With them, the process connects to the same PostgreSQL
+/// database as dbwrap. An example of such a process is a migration that is a shell script.
 /// </summary>
 /// <remarks>
 /// Most such programs use libpq (PostgreSQL's own client library), which understands fewer kinds of URL than dbwrap does. The address
@@ -11,7 +11,7 @@ namespace Wrapper.Postgres.Connecting;
 /// </remarks>
 internal static class LibpqEnvironment
 {
-    /// <summary>These parameters have their own places in a URL, so they are not repeated in the URL's query.</summary>
+    /// <summary>These parameters appear before the <c>?</c> of a URL, so they are not repeated in the query.</summary>
     private static readonly string[] KeysBeforeQuery = ["host", "port", "dbname", "user", "password"];
 
     /// <summary>
@@ -34,15 +34,14 @@ internal static class LibpqEnvironment
             }
         }
 
-        // The values from the service file are already among the variables above. If PGSERVICE stayed set, libpq would prefer the
-        // service file to the variables. When dbwrap runs a program on a temporary test database, the program would then connect to the
-        // real database instead.
+        // The variables above already include the values from the service file (pg_service.conf). If PGSERVICE stayed set, libpq would
+        // prefer that file to the variables. A program that should use a temporary test database would then connect to the real one.
         environment["PGSERVICE"] = null;
         environment["DATABASE_URL"] = BuildUrl(address, valuesByKey);
         return environment;
     }
 
-    /// <summary>Returns the parameters with dbwrap's defaults filled in, and with values that libpq does not know replaced.</summary>
+    /// <summary>Returns the parameters in a form that libpq understands, with dbwrap's defaults filled in.</summary>
     private static Dictionary<string, string> TranslateForLibpq(PostgresAddress address, ConnectionParameters parameters)
     {
         var valuesByKey = new Dictionary<string, string>(parameters.ValuesByKey)

@@ -6,7 +6,7 @@ namespace Wrapper.Postgres.Connecting;
 
 /// <summary>Logs in to one PostgreSQL server through Npgsql, the driver. Each instance is used for one login.</summary>
 /// <remarks>
-/// Two values of <c>sslmode</c> permit connections both with and without TLS, so a login can take two tries. The order is the same
+/// Two values of <c>sslmode</c> permit connections both with and without TLS, so a login can need two tries. The order is the same
 /// as in libpq (PostgreSQL's own client library): <c>allow</c> starts without TLS, and <c>prefer</c> starts with TLS. Every other mode
 /// makes exactly one try. When both tries fail, this class reports the error that better explains the failure.
 /// </remarks>
@@ -60,9 +60,9 @@ internal sealed class LoginAttempt(PostgresAddress address, PostgresHost host, s
     /// <summary>Implements <c>sslmode=prefer</c>.</summary>
     private OpenedConnection OpenWithTlsFirst()
     {
-        // Npgsql's own Prefer mode is faster when the server has no TLS, because it needs no second connection. But that mode falls
-        // back to plain text after more kinds of error than libpq does, for example after a violation of require_auth or a problem
-        // with the client certificate. Where such errors are possible, this method requires TLS and decides about the fallback itself.
+        // Npgsql's Prefer mode is faster when the server has no TLS, because it needs no second connection. But it falls back to an
+        // unencrypted connection after more kinds of error than libpq does. Examples are a violation of require_auth and a bad client
+        // certificate. If such errors are possible, this method uses Require and performs the fallback itself.
         var decidesFallbackItself = address.Authentication.IsRestricted || address.Tls.MayUseClientCertificate;
         try
         {
@@ -91,8 +91,8 @@ internal sealed class LoginAttempt(PostgresAddress address, PostgresHost host, s
 
     /// <summary>Makes the second try.</summary>
     /// <param name="shouldReportFirstError">
-    /// Receives the error of the second try, and says whether to throw <paramref name="firstError"/> in its place. The error that the
-    /// database does not exist is never replaced, because the caller might react by creating the database.
+    /// Receives the error of the second try. If it returns true, <paramref name="firstError"/> is thrown instead. The error "database does
+    /// not exist" is never replaced, because the caller might react by creating the database.
     /// </param>
     private OpenedConnection OpenAgain(SslMode sslMode, Exception firstError, Func<Exception, bool> shouldReportFirstError)
     {
@@ -108,8 +108,8 @@ internal sealed class LoginAttempt(PostgresAddress address, PostgresHost host, s
     }
 
     /// <summary>
-    /// Makes one try, with two checks that Npgsql lacks: <c>requirepeer</c> names the operating system's user that the server must run as,
-    /// and <c>sslcertmode=require</c> demands that the server has asked for a client certificate.
+    /// Makes one try, and adds two checks that Npgsql lacks. With <c>requirepeer</c>, the server must run as the given Unix user. With
+    /// <c>sslcertmode=require</c>, the server must have requested a client certificate.
     /// </summary>
     private OpenedConnection OpenOnce(SslMode sslMode)
     {
@@ -126,6 +126,7 @@ internal sealed class LoginAttempt(PostgresAddress address, PostgresHost host, s
             connection = dataSource.OpenConnection();
             if (requiredPeerUser is not null)
             {
+                // The connection is open, so it has a socket.
                 SocketPeerCheck.Verify(NpgsqlInternals.GetSocket(connection)!, requiredPeerUser);
             }
 
@@ -224,7 +225,7 @@ internal sealed class LoginAttempt(PostgresAddress address, PostgresHost host, s
     /// <summary>Whether a try that required TLS failed because the server does not offer TLS.</summary>
     private bool IsTlsUnavailable(Exception error)
     {
-        // Npgsql has no exception type for this case. It throws a plain NpgsqlException that has no cause.
+        // Npgsql has no exception type for this case. It throws an NpgsqlException without an inner exception.
         var isRaisedByNpgsqlItself = error is NpgsqlException and not PostgresException && error.InnerException is null;
         return isRaisedByNpgsqlItself && !hasStartedTlsHandshake;
     }

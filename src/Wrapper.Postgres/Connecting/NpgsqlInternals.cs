@@ -7,7 +7,7 @@ using Npgsql.Internal;
 
 namespace Wrapper.Postgres.Connecting;
 
-/// <summary>Gives access to a few private members of Npgsql, the PostgreSQL driver, for which Npgsql has no public API.</summary>
+/// <summary>Accesses private members of Npgsql, the PostgreSQL driver. It is used only where Npgsql has no public API.</summary>
 /// <remarks>
 /// Each <c>extern</c> method has an <see cref="UnsafeAccessorAttribute"/>, which makes the compiler generate direct access to the
 /// private member of that name. Unlike reflection, this works in a NativeAOT executable. If a new version of Npgsql renames such a
@@ -20,8 +20,8 @@ internal static class NpgsqlInternals
 
     /// <summary>Returns the connection's socket, or null if the connection is closed.</summary>
     /// <remarks>
-    /// Shutting the socket down is the only way to interrupt a thread that waits for a server that no longer answers. Npgsql's own
-    /// cancellation does not help, because it also waits for an answer from the server.
+    /// A thread might be waiting for a server that no longer answers. Shutting the socket down is the only way to interrupt that thread.
+    /// Npgsql's cancellation does not help, because it also waits for an answer from the server.
     /// </remarks>
     public static Socket? GetSocket(NpgsqlConnection connection)
     {

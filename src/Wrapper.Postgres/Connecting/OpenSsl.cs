@@ -50,7 +50,7 @@ internal static unsafe partial class OpenSsl
     [LibraryImport(CryptoLibrary)]
     public static partial int X509_STORE_set_flags(nint store, nuint flags);
 
-    /// <summary>Creates a context, which holds the state of one verification of a certificate.</summary>
+    /// <summary>Creates a context, which contains the state of one certificate verification.</summary>
     [LibraryImport(CryptoLibrary)]
     public static partial nint X509_STORE_CTX_new();
 
@@ -112,7 +112,7 @@ internal static unsafe partial class OpenSsl
     [LibraryImport(CryptoLibrary)]
     public static partial nint d2i_AutoPrivateKey(nint keyToReuse, ref nint readPosition, nint length);
 
-    /// <summary>Empties this thread's queue of OpenSSL errors, so that .NET does not take them for errors of its own calls.</summary>
+    /// <summary>Empties this thread's queue of OpenSSL errors. Otherwise .NET would interpret them as errors of its own calls.</summary>
     [LibraryImport(CryptoLibrary)]
     public static partial void ERR_clear_error();
 }

@@ -98,7 +98,7 @@ internal static class PasswordFile
 
     private static bool MatchesHost(string field, PostgresHost host)
     {
-        // As for psql, "localhost" also stands for the Unix socket in its default folder.
+        // As in psql, "localhost" also matches a Unix socket in a default folder.
         if (field == "localhost" && host.IsDefaultSocket)
         {
             return true;

@@ -9,10 +9,15 @@ namespace Wrapper.Postgres.Connecting;
 
 /// <summary>Keeps Npgsql from loading a TLS client certificate by itself. Npgsql is the PostgreSQL driver.</summary>
 /// <remarks>
-/// dbwrap loads the client certificate itself, by the rules of libpq (PostgreSQL's own client library), in <see cref="ClientCertificate"/>.
-/// But before Npgsql asks dbwrap, it loads the file that <c>PGSSLCERT</c> or the home folder leads to, and it fails on files that libpq
-/// reads or ignores. Npgsql has no setting for "no certificate". So dbwrap names a throwaway certificate, which is in a file that exists
-/// only in memory. <see cref="TlsPolicy.Configure"/> removes that certificate again before the handshake, so no server ever sees it.
+/// <para>
+/// dbwrap loads the client certificate in <see cref="ClientCertificate"/>, by the rules of libpq (PostgreSQL's own client library). But
+/// Npgsql first tries to load it too, from <c>PGSSLCERT</c> or the home folder. Npgsql fails on some files that libpq accepts or ignores,
+/// and it has no setting for "no certificate".
+/// </para>
+/// <para>
+/// So dbwrap passes a dummy certificate to Npgsql, in a file that exists only in memory. <see cref="TlsPolicy.Configure"/> removes the
+/// dummy certificate before the handshake, so no server ever sees it.
+/// </para>
 /// </remarks>
 internal static partial class PlaceholderCertificate
 {
@@ -21,7 +26,7 @@ internal static partial class PlaceholderCertificate
     // The file stays open for the life of the process, because Npgsql reads it again for every login and every cancel request.
     private static readonly Lazy<SafeFileHandle> MemoryFile = new(CreateMemoryFile);
 
-    /// <summary>Points Npgsql's settings at the throwaway certificate, if Npgsql would otherwise find a certificate by itself.</summary>
+    /// <summary>Sets the dummy certificate in Npgsql's settings, if Npgsql would otherwise find a real certificate.</summary>
     public static void UseIfNeeded(NpgsqlConnectionStringBuilder settings)
     {
         if (!WouldNpgsqlFindCertificate())

@@ -4,7 +4,7 @@ using Wrapper.Postgres.Dialect;
 namespace Wrapper.Postgres.Connecting;
 
 /// <summary>
-/// Says where a PostgreSQL database is and how to log in to it: the servers, the user, the password and the TLS settings.
+/// The address and login settings of a PostgreSQL database: the servers, the user, the password and the TLS settings.
 /// </summary>
 /// <remarks>
 /// The address is built once from the URL and the environment (see <see cref="ConnectionParameters"/>), and is then used for every
@@ -40,7 +40,7 @@ internal sealed class PostgresAddress
     /// <summary>The kind of server that the URL asks for, such as a standby. The application connects to that kind of server.</summary>
     public ServerKind RequestedServerKind { get; }
 
-    /// <summary>The operating system's user as whom dbwrap connects to a Unix socket, or null for the user of this process.</summary>
+    /// <summary>dbwrap connects to a Unix socket as this Unix user. Null means the user of this process.</summary>
     public Lazy<SystemUser>? SystemUser { get; init; }
 
     /// <summary>The database user. The default is the name of the operating system's user.</summary>
@@ -63,9 +63,8 @@ internal sealed class PostgresAddress
     public string Database => parameters["dbname"] ?? User;
 
     /// <summary>
-    /// The search path (the schemas in which PostgreSQL looks for a name) that the URL sets with <c>schema</c> or <c>search_path</c>, or
-    /// null if the URL sets none. dbwrap sets the path after the login, because a connection pooler refuses a search path that is sent as
-    /// part of the login.
+    /// The search path from the URL's parameter <c>schema</c> or <c>search_path</c>, or null. A search path lists the schemas in which
+    /// PostgreSQL looks for a name. dbwrap sets it after the login, because a connection pooler refuses it during the login.
     /// </summary>
     public string? SearchPath
     {
@@ -103,7 +102,7 @@ internal sealed class PostgresAddress
     public bool OptionsSetSearchPath => Options is not null && Options.Contains("search_path", StringComparison.Ordinal);
 
     /// <summary>
-    /// Whether the URL has <c>pool_mode=session</c>, which says that a connection pooler gives each client a server session of its own.
+    /// Whether the URL has <c>pool_mode=session</c>. It means that the connection pooler keeps one server session for each client.
     /// A pooler does not report its mode, so the user has to state the mode.
     /// </summary>
     public bool IsPoolerInSessionMode => parameters["pool_mode"] == "session";
@@ -118,7 +117,7 @@ internal sealed class PostgresAddress
         }
     }
 
-    /// <summary>The operating system's user that a server behind a Unix socket has to run as, or null if any user is accepted.</summary>
+    /// <summary>On a Unix socket, the server process must run as this Unix user. Null means that any user is accepted.</summary>
     public string? RequiredPeerUser => parameters["requirepeer"];
 
     /// <summary>The name under which the server lists this connection. By default the name identifies this machine and process.</summary>
@@ -129,7 +128,7 @@ internal sealed class PostgresAddress
 
     /// <summary>
     /// Splits a search path into the names of its schemas. As in SQL, a name without quotes is converted to lower case.
-    /// For example, <c>"My, Schema", Public</c> gives <c>My, Schema</c> and <c>public</c>. The result has at least one name.
+    /// For example, <c>"My, Schema", Public</c> becomes <c>My, Schema</c> and <c>public</c>. The result has at least one name.
     /// </summary>
     public static IEnumerable<string> ParseSearchPath(string path)
     {
@@ -154,8 +153,8 @@ internal sealed class PostgresAddress
     }
 
     /// <summary>
-    /// Returns the environment variables that lead another program, such as <c>psql</c>, to this database. A null value means that
-    /// the variable has to be removed.
+    /// Returns the environment variables with which another program, such as <c>psql</c>, connects to this database. A null value means
+    /// that the variable has to be removed.
     /// </summary>
     public Dictionary<string, string?> ToEnvironment() => LibpqEnvironment.Create(this, parameters);
 
@@ -179,7 +178,7 @@ internal sealed class PostgresAddress
     }
 
     /// <summary>
-    /// Returns how long the login to one server is allowed to take. <paramref name="total"/> is the limit for all servers together.
+    /// Returns the time limit for the login to one server. <paramref name="total"/> is the limit for all servers together.
     /// The parameter <c>connect_timeout</c> can shorten that time, but only if there are several servers to try.
     /// </summary>
     public TimeSpan GetTimeoutPerHost(TimeSpan total)

@@ -120,7 +120,9 @@ internal sealed record PostgresHost(string Name, string Address, int Port)
         return port;
     }
 
-    /// <summary>Returns the default folder that has a socket for this port, or <c>localhost</c> if no folder has such a socket.</summary>
+    /// <summary>
+    /// Searches the default folders for a socket with this port. Returns the folder, or <c>localhost</c> if there is none.
+    /// </summary>
     private static string FindLocalServer(int port)
     {
         var socketFolder = Array.Find(DefaultSocketFolders, folder => Path.Exists(GetSocketPath(folder, port)));

@@ -3,7 +3,7 @@ using System.Text;
 namespace Wrapper.Postgres.Connecting;
 
 /// <summary>
-/// Normalizes the Unicode characters of a password as PostgreSQL does before it hashes the password for a SCRAM login. The algorithm
+/// Normalizes the Unicode characters of a password. PostgreSQL does the same before it hashes a password for a SCRAM login. The algorithm
 /// is called SASLprep (RFC 4013). For example, a no-break space becomes an ordinary space, and <c>½</c> becomes <c>1⁄2</c>.
 /// </summary>
 /// <remarks>
@@ -54,7 +54,7 @@ internal static class SaslPrep
         return rules;
     }
 
-    /// <summary>Converts one side of a rule into text. For example, <c>49+4A</c> gives <c>IJ</c>.</summary>
+    /// <summary>Converts one side of a rule into text. For example, <c>49+4A</c> becomes <c>IJ</c>.</summary>
     private static string DecodeCodePoints(string codePoints)
     {
         var text = new StringBuilder();

@@ -5,8 +5,8 @@ using System.Security.Cryptography.X509Certificates;
 namespace Wrapper.Postgres.Connecting;
 
 /// <summary>
-/// Decides whether the TLS certificate of a PostgreSQL server is trusted: the certificate has to come from a trusted root certificate,
-/// and must not be revoked. <see cref="TlsPolicy"/> uses this class during the TLS handshake.
+/// Decides whether the TLS certificate of a PostgreSQL server is trusted. The certificate must chain to a trusted root certificate, and
+/// must not be revoked. <see cref="TlsPolicy"/> uses this class during the TLS handshake.
 /// </summary>
 /// <remarks>
 /// The roots come either from a file (the parameter <c>sslrootcert</c>, or <c>~/.postgresql/root.crt</c>) or from the operating system.

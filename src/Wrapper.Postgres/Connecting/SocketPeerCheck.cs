@@ -5,11 +5,11 @@ using Wrapper.Processes.Starting;
 namespace Wrapper.Postgres.Connecting;
 
 /// <summary>
-/// Implements the connection parameter <c>requirepeer</c>, which names the operating system's user that a PostgreSQL server behind
-/// a Unix socket has to run as. Without this check, any local user could create a socket in <c>/tmp</c> and pose as the server.
+/// Implements the connection parameter <c>requirepeer</c>. It names a Unix user, and the PostgreSQL server must run as that user. It
+/// applies only to Unix sockets. Without this check, any local user could create a socket in <c>/tmp</c> and pretend to be the server.
 /// </summary>
 /// <remarks>
-/// The check has to happen before the password is sent, but the socket of Npgsql (the driver) can be reached only after the login.
+/// The check must happen before the password is sent. But Npgsql (the driver) exposes its socket only after the login.
 /// <see cref="LoginAttempt"/> therefore checks twice: first on a separate connection that sends nothing, and then on the real one.
 /// </remarks>
 internal static class SocketPeerCheck
@@ -17,7 +17,7 @@ internal static class SocketPeerCheck
     /// <summary>Linux's <c>SOL_SOCKET</c>.</summary>
     private const int SocketOptionLevel = 1;
 
-    /// <summary>Linux's <c>SO_PEERCRED</c>, which gives the process ID, the user ID and the group ID of the other end.</summary>
+    /// <summary>Linux's <c>SO_PEERCRED</c>, which returns the process ID, the user ID and the group ID of the other end.</summary>
     private const int PeerCredentialsOption = 17;
 
     private const int CredentialCount = 3;

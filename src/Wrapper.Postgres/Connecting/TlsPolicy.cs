@@ -5,7 +5,7 @@ using System.Security.Cryptography.X509Certificates;
 namespace Wrapper.Postgres.Connecting;
 
 /// <summary>
-/// The TLS settings for a PostgreSQL connection. They follow from <c>sslmode</c> and the other <c>ssl…</c> connection parameters,
+/// The TLS settings for a PostgreSQL connection. They come from <c>sslmode</c> and the other <c>ssl…</c> connection parameters,
 /// which have the same meaning as in libpq (PostgreSQL's own client library).
 /// </summary>
 /// <remarks>
@@ -33,6 +33,7 @@ internal sealed class TlsPolicy
         var defaultMode = usesSystemRoots ? "verify-full" : "prefer";
         Mode = parameters.NormalizeChoice("sslmode", SslModes) ?? defaultMode;
 
+        // NormalizeChoice accepts a key and then its allowed values. It returns the value that is set, or null.
         var negotiation = parameters.NormalizeChoice("sslnegotiation", "postgres", "direct");
         UsesDirectNegotiation = negotiation == "direct";
         clientCertificateMode = parameters.NormalizeChoice("sslcertmode", "disable", "allow", "require");
@@ -96,8 +97,8 @@ internal sealed class TlsPolicy
         options.ClientCertificates = null;
         options.ClientCertificateContext = clientCertificateMode == "disable" ? null : ClientCertificate.Load(parameters);
 
-        // .NET always verifies the certificate too, and the callback below ignores that result. This policy keeps .NET from loading
-        // the system's roots or downloading anything for its verification.
+        // .NET always verifies the certificate too, but the callback below ignores that result. This chain policy prevents useless work:
+        // .NET neither loads the system's roots nor downloads anything.
         options.CertificateChainPolicy = new X509ChainPolicy
         {
             TrustMode = X509ChainTrustMode.CustomRootTrust,
@@ -116,7 +117,7 @@ internal sealed class TlsPolicy
 #pragma warning restore CA5359
     }
 
-    /// <summary>Returns the TLS versions that dbwrap supports and that lie between the minimum and the maximum in the parameters.</summary>
+    /// <summary>Returns the supported TLS versions between the configured minimum and maximum.</summary>
     private static SslProtocols ReadAllowedProtocols(ConnectionParameters parameters)
     {
         var minVersion = parameters.NormalizeChoice("ssl_min_protocol_version", TlsVersionsOldestFirst) ?? "TLSv1.2";

@@ -49,7 +49,7 @@ internal static class AlterReader
         return hasColumns ? new AlterTable(kind, name, ReadActions(reader)) { IfExists = ifExists } : null;
     }
 
-    /// <summary>Reads a list such as <c>ADD a int, DROP b</c>. Each item of the list gets a token reader of its own.</summary>
+    /// <summary>Reads a list such as <c>ADD a int, DROP b</c>. <c>ReadList</c> returns a separate token reader for each item.</summary>
     private static List<TableAction> ReadActions(TokenReader reader)
     {
         var actions = new List<TableAction>();
@@ -57,7 +57,7 @@ internal static class AlterReader
         {
             var offset = item.Current.Start;
 
-            // The order matters: "DROP CONSTRAINT c" would otherwise be read as the drop of a column.
+            // The order matters: ReadColumnAction would interpret "DROP CONSTRAINT c" as dropping a column.
             var action = ReadConstraintAction(item) ?? ReadColumnAction(item) ?? ReadOtherAction(item);
             if (action is not null)
             {
@@ -83,10 +83,11 @@ internal static class AlterReader
 
         if (reader.TryRead("RENAME", "CONSTRAINT") || reader.TryRead("ALTER", "CONSTRAINT"))
         {
+            // ChangeDefinition represents a change that has no more specific action type.
             return new ChangeDefinition();
         }
 
-        // ADD can also begin a column. A copy of the reader is used, so that ReadColumnAction still finds the word.
+        // ADD can also start a column definition. A copy of the reader is used, so that ReadColumnAction can still read the word ADD.
         var lookahead = reader.Clone();
         var isAdd = lookahead.TryRead("ADD");
         if (!isAdd || !ConstraintReader.IsAtConstraint(lookahead))

@@ -3,7 +3,7 @@ namespace Wrapper.SqlParsing.Grammar;
 /// <summary>Reads one constraint of a table, such as <c>CONSTRAINT known CHECK (age IS NOT NULL) NOT VALID</c>.</summary>
 internal static class ConstraintReader
 {
-    /// <summary>Whether a constraint comes next, in a place where a column could come instead.</summary>
+    /// <summary>Whether the next item is a constraint and not a column definition.</summary>
     public static bool IsAtConstraint(TokenReader reader)
     {
         if (reader.IsAny("CONSTRAINT", "PRIMARY", "UNIQUE", "CHECK", "FOREIGN", "NOT"))

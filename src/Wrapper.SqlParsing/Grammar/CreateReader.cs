@@ -71,8 +71,8 @@ internal static class CreateReader
             return null;
         }
 
-        // An index and its table are in the same schema. Some engines take the schema from the index's name, as in "CREATE INDEX
-        // main.by_age ON users".
+        // An index and its table are in the same schema. Some engines put the schema on the index's name, as in "CREATE INDEX main.by_age
+        // ON users". That schema is then copied to the table's name.
         return new CreateIndex(table with { Schema = table.Schema ?? indexName?.Schema }, indexName?.Name)
         {
             IsUnique = isUnique,
@@ -120,7 +120,7 @@ internal static class CreateReader
         return new CreateTable(name) { Columns = columns, Constraints = constraints, ListsAllColumns = !copiesColumns };
     }
 
-    /// <summary>Reads the clauses after the list of columns, up to a query that fills the table.</summary>
+    /// <summary>Reads the clauses after the list of columns. Stops at the <c>AS</c> of <c>CREATE TABLE … AS SELECT</c>.</summary>
     private static CreateTable ReadTableOptions(TokenReader reader, CreateTable table)
     {
         while (!reader.AtEnd)
@@ -136,7 +136,7 @@ internal static class CreateReader
         return table;
     }
 
-    /// <summary>Reads one clause, and returns the table with what the clause says. An unknown token is skipped.</summary>
+    /// <summary>Reads one clause, and returns a copy of the table with that clause applied. An unknown token is skipped.</summary>
     private static CreateTable ReadTableOption(TokenReader reader, CreateTable table)
     {
         if (reader.TryRead("INHERITS"))

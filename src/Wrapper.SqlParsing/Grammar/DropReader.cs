@@ -1,6 +1,6 @@
 namespace Wrapper.SqlParsing.Grammar;
 
-/// <summary>Reads <c>DROP</c> and <c>TRUNCATE</c> statements. Each gives one operation for every object that it names.</summary>
+/// <summary>Reads <c>DROP</c> and <c>TRUNCATE</c> statements. The result has one operation for each object in the statement.</summary>
 internal static class DropReader
 {
     /// <param name="reader">A cursor after the word <c>DROP</c>.</param>

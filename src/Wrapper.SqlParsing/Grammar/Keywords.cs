@@ -45,7 +45,7 @@ internal static class Keywords
         };
     }
 
-    /// <summary>Whether the current token is a name that would be a function's name if a parenthesis followed it.</summary>
+    /// <summary>Whether the current token could be the name of a function. The caller checks that a parenthesis follows.</summary>
     public static bool MayBeFunctionName(TokenReader reader)
     {
         // In "VALUES (1)" or "IN (1, 2)", a parenthesis follows a keyword, and no function is called.

@@ -1,8 +1,7 @@
 namespace Wrapper.SqlParsing.Grammar;
 
 /// <summary>
-/// Reads the statements that work on rows: queries, and writes such as <c>INSERT</c> or <c>DELETE</c>. Both can begin with a <c>WITH</c>
-/// clause.
+/// Reads queries and writes. A write is a statement such as <c>INSERT</c> or <c>DELETE</c>. Both can begin with a <c>WITH</c> clause.
 /// </summary>
 public static class QueryReader
 {
@@ -39,7 +38,7 @@ public static class QueryReader
         return AddSources(analysis, wholeStatement);
     }
 
-    /// <summary>Returns the analysis with the tables that the rest of the statement reads and the routines that it calls.</summary>
+    /// <summary>Scans the remaining tokens for table reads and routine calls. Returns a copy of the analysis with both lists.</summary>
     public static StatementAnalysis AddSources(StatementAnalysis analysis, TokenReader reader)
     {
         var sources = SourceCollector.Collect(reader);
@@ -68,7 +67,7 @@ public static class QueryReader
         return writes;
     }
 
-    /// <summary>Finds a write directly inside the parentheses. The write can have a <c>WITH</c> clause of its own in front.</summary>
+    /// <summary>Finds a write directly inside the parentheses. A nested <c>WITH</c> clause before the write is skipped.</summary>
     private static List<Operation> ReadWritesInParentheses(TokenReader reader, int statementStart)
     {
         reader.TryRead('(');
@@ -91,7 +90,9 @@ public static class QueryReader
         return write is null ? [] : [write with { OffsetInStatement = offset, IsInWithClause = isInWithClause }];
     }
 
-    /// <summary>Reads the target of <c>SELECT … INTO [TEMP] [TABLE] name</c>, which is created and filled.</summary>
+    /// <summary>
+    /// Reads the target of <c>SELECT … INTO [TEMP] [TABLE] name</c>. Returns two operations: create the table, and insert rows.
+    /// </summary>
     private static List<Operation> ReadNewTable(TokenReader reader)
     {
         reader.TryReadAny("GLOBAL", "LOCAL");

@@ -3,9 +3,9 @@ using System.Text;
 namespace Wrapper.SqlParsing.Grammar;
 
 /// <summary>
-/// Collects the names that SQL refers to, for a <see cref="SqlReferences"/>. It collects every identifier, and ignores comments. It also
-/// collects the words of a string that might be code or a name. Examples are the body of a routine, the argument in
-/// <c>nextval('users_id_seq')</c>, and the cast <c>'users'::regclass</c>. Any other string is data, and is ignored.
+/// Collects the names in a piece of SQL, and builds a <see cref="SqlReferences"/> from them. It collects every identifier, and ignores
+/// comments. Some strings might contain code or a name, so their words are collected too. Examples are the body of a routine, the argument
+/// in <c>nextval('users_id_seq')</c>, and the cast <c>'users'::regclass</c>. Any other string is data, and is ignored.
 /// </summary>
 internal sealed class ReferenceCollector(byte[] text, LexicalRules rules)
 {
@@ -14,11 +14,11 @@ internal sealed class ReferenceCollector(byte[] text, LexicalRules rules)
 
     /// <summary>Collects the names from all remaining tokens of a reader.</summary>
     /// <param name="holdsCodeInStrings">
-    /// Whether to collect the words of every string, as in a code block or the definition of a routine.
+    /// Whether any string might contain code, as in a code block or a routine definition. The words of all strings are then collected.
     /// </param>
     public void Add(TokenReader reader, bool holdsCodeInStrings)
     {
-        // For each open parenthesis, whether it holds the arguments of a function.
+        // One entry for each open parenthesis. It is true if the parenthesis starts the arguments of a function call.
         var isCallByOpenParenthesis = new Stack<bool>();
         var previous = default(PreviousToken);
         while (!reader.AtEnd)
@@ -108,6 +108,7 @@ internal sealed class ReferenceCollector(byte[] text, LexicalRules rules)
         {
             if (token.Kind == TokenKind.QuotedIdentifier)
             {
+                // A quoted identifier always has a name, so the result is not null.
                 wordsInStrings.Add(SqlNames.FromToken(text, token, rules)!);
             }
             else if (token.Kind != TokenKind.Symbol)
@@ -121,7 +122,7 @@ internal sealed class ReferenceCollector(byte[] text, LexicalRules rules)
     {
         foreach (var word in SqlReferences.SplitIntoWords(Encoding.UTF8.GetString(text.AsSpan(range))))
         {
-            // The database cuts a very long name to its length limit, so the word is cut in the same way.
+            // The database truncates a name that is too long, so the word is truncated in the same way.
             wordsInStrings.Add(SqlNames.Shorten(word, rules));
         }
     }

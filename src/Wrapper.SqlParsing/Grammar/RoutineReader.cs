@@ -8,7 +8,7 @@ internal static class RoutineReader
     {
         var signature = ReadSignature(reader);
 
-        // A function is volatile, which means that each call might give another result, unless it is declared IMMUTABLE or STABLE.
+        // A function is volatile unless it is declared IMMUTABLE or STABLE. Volatile means that each call might return a different result.
         var isVolatile = true;
         var isTriggerFunction = false;
         while (!reader.AtEnd)

@@ -1,12 +1,12 @@
 namespace Wrapper.SqlParsing.Grammar;
 
 /// <summary>
-/// Collects the tables from which a piece of SQL reads, and the routines that it calls, at any depth of parentheses.
+/// Finds the tables that a piece of SQL reads, and the routines that it calls. Subqueries are included.
 /// <para>
 /// The collector does not parse queries. It treats a name as a table if the name follows <c>FROM</c>, <c>JOIN</c>, <c>USING</c> or
 /// <c>TABLE</c>, or follows a comma inside a from-clause. It treats a name as a routine (a function or a procedure) if a parenthesis
-/// follows the name. So it might list a name that is no table, such as the column in <c>extract(year FROM born)</c>, but it misses no
-/// table.
+/// follows the name. So it might wrongly list a name as a table, such as the column in <c>extract(year FROM born)</c>. But it never misses
+/// a table.
 /// </para>
 /// </summary>
 internal sealed class SourceCollector
@@ -48,7 +48,7 @@ internal sealed class SourceCollector
     {
         if (reader.TryRead('('))
         {
-            // Where a table is expected, the parentheses hold a join or a subquery. A subquery's SELECT ends the from-clause.
+            // If a table is expected, the parentheses contain a join or a subquery. For a subquery, its SELECT later resets both flags.
             outerFromClauseStates.Push(isInFromClause);
             isInFromClause = expectsTable;
         }
@@ -90,14 +90,14 @@ internal sealed class SourceCollector
         }
         else if (reader.TryRead("INTO"))
         {
-            // Skip the name in "INTO users (id)". That table is written and not read, and it must not be taken for a function call.
+            // Skip the name in "INTO users (id)". That table is written and not read, and "users (id)" is not a function call.
             reader.TryReadAny("TEMP", "TEMPORARY", "UNLOGGED");
             reader.TryRead("TABLE");
             reader.ReadName();
         }
         else
         {
-            // These words can stand between FROM and the table, so a table is still expected after them.
+            // These words can appear between FROM and the table, so a table is still expected after them.
             return reader.TryReadAny("ONLY", "LATERAL");
         }
 

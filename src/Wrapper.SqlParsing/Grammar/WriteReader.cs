@@ -1,12 +1,12 @@
 namespace Wrapper.SqlParsing.Grammar;
 
-/// <summary>Reads which table an <c>INSERT</c>, <c>REPLACE</c>, <c>UPDATE</c>, <c>DELETE</c> or <c>MERGE</c> writes to.</summary>
+/// <summary>Reads the target table of a write: an <c>INSERT</c>, <c>REPLACE</c>, <c>UPDATE</c>, <c>DELETE</c> or <c>MERGE</c>.</summary>
 internal static class WriteReader
 {
     public static bool IsAtWrite(TokenReader reader) => reader.IsAny("INSERT", "REPLACE", "UPDATE", "DELETE", "MERGE");
 
     /// <summary>Reads from the verb to the name of the table, and leaves the cursor after that name.</summary>
-    /// <returns>Null if no write to a named table begins at the cursor.</returns>
+    /// <returns>Null if the cursor is not at a write, or if the write names no table.</returns>
     public static WriteRows? Read(TokenReader reader)
     {
         var replacesRows = reader.Is("REPLACE");
@@ -66,7 +66,8 @@ internal static class WriteReader
     }
 
     /// <summary>
-    /// Whether the rest of an update or a delete has a limit, or a condition that is not always true. The caller's reader does not move.
+    /// Whether an UPDATE or DELETE has a LIMIT or a WHERE clause. A trivial clause such as <c>WHERE true</c> does not count. The caller's
+    /// reader does not move.
     /// </summary>
     private static bool IsRestricted(TokenReader afterTableName)
     {

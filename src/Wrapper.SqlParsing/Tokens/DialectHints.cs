@@ -1,18 +1,18 @@
 namespace Wrapper.SqlParsing.Tokens;
 
 /// <summary>
-/// Counts the hints in a SQL text. A hint is a token that only one database engine knows.
-/// <c>dbwrap lint</c> uses the counts to guess for which engine a migration folder was written.
+/// Counts the tokens that are specific to one database engine in a SQL text. Such a token is called a hint. <c>dbwrap lint</c> uses the
+/// counts to guess the engine of a migration folder.
 /// </summary>
 public static class DialectHints
 {
-    /// <summary>The engine is not known yet, so the text is read by rules that find the strings and comments of most SQL.</summary>
+    /// <summary>The engine is not known yet. These lexer rules recognize the strings and comments of most SQL dialects.</summary>
     private static readonly LexicalRules NeutralRules = new() { HasEscapeStrings = true, HasDollarQuotes = true };
 
-    /// <param name="isHint">Tells whether the reader's token is a hint wherever it stands.</param>
+    /// <param name="isHint">Returns true if the reader's current token is a hint in any position.</param>
     /// <param name="typeNames">
-    /// The types that only this engine has, but whose names are also usual for columns, such as <c>blob</c>. Such a word is a hint
-    /// only after a name: it is a type in <c>photo blob</c>, but a column in <c>SELECT blob</c>.
+    /// Engine-specific type names that are also common column names, such as <c>blob</c>. Such a word is a hint only after a name: it is a
+    /// type in <c>photo blob</c>, but a column in <c>SELECT blob</c>.
     /// </param>
     public static int Count(byte[] text, Func<TokenReader, bool> isHint, params ReadOnlySpan<string> typeNames)
     {

@@ -32,12 +32,14 @@ public static class TokenExtensions
         return false;
     }
 
-    /// <summary>Returns the place of a string's content: for <c>$a$text$a$</c> and for <c>E'text'</c>, the place of <c>text</c>.</summary>
+    /// <summary>
+    /// Returns the byte range of a string without its quotes. For <c>$a$abc$a$</c> and <c>E'abc'</c>, it covers <c>abc</c>.
+    /// </summary>
     public static Range GetStringContent(this Token token, byte[] text)
     {
         if (token.IsDollarQuoted(text))
         {
-            // The tag, such as $a$, stands at both ends of the string.
+            // The tag, such as $a$, appears at both ends of the string.
             var secondDollar = Array.IndexOf(text, (byte)'$', token.Start + 1);
             var tagLength = secondDollar + 1 - token.Start;
             return (token.Start + tagLength)..(token.End - tagLength);

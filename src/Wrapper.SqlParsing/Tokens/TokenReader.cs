@@ -3,7 +3,7 @@ using System.Text;
 namespace Wrapper.SqlParsing.Tokens;
 
 /// <summary>
-/// A cursor over the tokens of one SQL statement, with which a parser matches keywords and reads names. Comments are skipped, and
+/// A cursor over the tokens of one SQL statement. Parsers use it to match keywords and to read names. Comments are skipped, and
 /// keywords match in any case. A <c>TryRead</c> method moves the cursor only if it returns true:
 /// <code>
 /// if (reader.TryRead("DROP", "TABLE"))
@@ -65,7 +65,7 @@ public sealed class TokenReader
     /// <summary>Whether an operator of several characters, such as <c>::</c>, begins at the current token.</summary>
     public bool IsOperator(ReadOnlySpan<byte> symbols) => text.AsSpan(Current.Start..end).StartsWith(symbols);
 
-    /// <summary>Whether one of the words stands anywhere from here to the end, inside parentheses too. The cursor does not move.</summary>
+    /// <summary>Whether any remaining token is one of the words, even inside parentheses. The cursor does not move.</summary>
     public bool ContainsAny(params ReadOnlySpan<string> words)
     {
         for (var lookahead = Clone(); !lookahead.AtEnd; lookahead.Advance())
@@ -104,7 +104,7 @@ public sealed class TokenReader
     /// <summary>Moves past the current token if it is one of the words.</summary>
     public bool TryReadAny(params ReadOnlySpan<string> words) => AdvanceIf(IsAny(words));
 
-    /// <summary>Moves past the next place outside parentheses where the words stand. Without such a place, moves to the end.</summary>
+    /// <summary>Finds the sequence of words outside parentheses, and moves past it. If it is not found, moves to the end.</summary>
     /// <returns>Whether the words were found.</returns>
     public bool SkipPast(params ReadOnlySpan<string> words)
     {
@@ -158,8 +158,8 @@ public sealed class TokenReader
     }
 
     /// <summary>
-    /// Reads one name, and returns it without quotes, and in lower case where the database ignores case. Returns null, without moving, if
-    /// no name comes next.
+    /// Reads one name, and returns it without quotes. The name is converted to lower case if the database ignores its case. If no name
+    /// comes next, the method returns null and does not move.
     /// </summary>
     public string? ReadIdentifier()
     {
@@ -169,8 +169,8 @@ public sealed class TokenReader
     }
 
     /// <summary>
-    /// Reads items that are separated by commas, up to the end of the statement or to the parenthesis that closes the list. Returns
-    /// a reader for each item. Commas inside parentheses or square brackets separate nothing.
+    /// Reads a comma-separated list, and returns a separate reader for each item. The list ends at a closing parenthesis or at the end of
+    /// the statement. Commas inside nested parentheses or square brackets do not separate items.
     /// </summary>
     public List<TokenReader> ReadList()
     {
