@@ -1,8 +1,8 @@
 namespace Wrapper.Processes;
 
 /// <summary>
-/// One argument of the application's command, which stands at the end of dbwrap's own command line.
-/// In <c>dbwrap run -- node server.js</c>, the arguments are <c>node</c> and <c>server.js</c>.
+/// One argument of the application's command. That command is the last part of dbwrap's own command line. In <c>dbwrap run -- node
+/// server.js</c>, the arguments are <c>node</c> and <c>server.js</c>.
 /// </summary>
 /// <param name="Text">
 /// The argument's text. Null if the flag <c>--expand</c> (see <paramref name="IsExpanded"/>) has removed the argument from the command.

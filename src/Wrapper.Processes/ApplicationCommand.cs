@@ -5,10 +5,10 @@ using Wrapper.Processes.Supervising;
 namespace Wrapper.Processes;
 
 /// <summary>
-/// The command that starts the application: the part after <c>--</c> in <c>dbwrap run -- node server.js</c>.
-/// When the database is ready, dbwrap replaces its own process either with the application (<see cref="Exec"/>) or with a supervisor
-/// that starts the application (<see cref="ExecSupervisor"/>). In both cases the application gets the arguments, the environment and
-/// the signal state that it would have got if it had been started without dbwrap.
+/// The command that starts the application: the part after <c>--</c> in <c>dbwrap run -- node server.js</c>. When the database is ready,
+/// dbwrap replaces its own process either with the application (<see cref="Exec"/>) or with a supervisor that starts the application
+/// (<see cref="ExecSupervisor"/>). In both cases the application starts as it would without dbwrap: with the same arguments, environment
+/// and signal state.
 /// </summary>
 /// <param name="arguments">
 /// The application's name and arguments. The list has one entry for each argument after <c>--</c> on dbwrap's command line, in the same
@@ -85,9 +85,9 @@ public sealed class ApplicationCommand(IReadOnlyList<ApplicationArgument> argume
     /// <returns>The error, for the caller to throw.</returns>
     public CannotStartException ExecSupervisor(SupervisorPlan plan, StopSignals stopSignals)
     {
-        // An expanded argument is one in which --expand has replaced ${NAME} with a variable's value. It might hold a secret, and any user
-        // can read the supervisor's command line for as long as it runs. So the command line keeps the arguments as they were written, and
-        // the expanded command goes into the plan, which the supervisor reads from an environment variable.
+        // An expanded argument is one in which --expand has replaced ${NAME} with a variable's value. It might contain a secret, and any
+        // user can read the supervisor's command line for as long as it runs. So the command line keeps the arguments as they were written.
+        // The expanded command goes into the plan, which the supervisor reads from an environment variable.
         var hasExpandedArguments = arguments.Any(argument => argument.IsExpanded);
         var completePlan = plan with { Account = account, Signals = StartupState.Signals, Command = hasExpandedArguments ? command : [] };
         var encodedPlan = VariableEncoding.Encode(completePlan.Write);
@@ -103,8 +103,8 @@ public sealed class ApplicationCommand(IReadOnlyList<ApplicationArgument> argume
     }
 
     /// <summary>
-    /// Returns the bytes of each argument: the original bytes, or the text that <c>--expand</c> has made of them. An argument that
-    /// <c>--expand</c> has removed is left out.
+    /// Returns the bytes of each argument: the original bytes, or the result of <c>--expand</c>. An argument that <c>--expand</c> has
+    /// removed is left out.
     /// </summary>
     private static byte[][] BuildCommand(IReadOnlyList<ApplicationArgument> arguments)
     {

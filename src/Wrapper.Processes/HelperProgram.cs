@@ -10,9 +10,9 @@ namespace Wrapper.Processes;
 /// <summary>
 /// A program that dbwrap runs and waits for, such as a script migration, an external migration tool or a health command.
 /// <para>
-/// dbwrap does not start the program directly. It starts a second dbwrap as a <see cref="Supervisor"/>, which starts the program.
-/// That supervisor ends every process that the program has started when the program exits, when the run is cancelled, and even when
-/// the first dbwrap is killed.
+/// dbwrap does not start the program directly. It starts a second dbwrap as a <see cref="Supervisor"/>, which starts the program. The
+/// supervisor also cleans up: it ends the program and all of the program's descendants. It does so when the program exits, when the run is
+/// cancelled, and even when the first dbwrap is killed.
 /// </para>
 /// </summary>
 /// <param name="Command">The program's name, followed by its arguments. No shell is involved.</param>
@@ -30,7 +30,7 @@ public sealed record HelperProgram(IReadOnlyList<string> Command)
     /// <summary>Receives each line of stderr.</summary>
     public Action<string>? OnError { get; init; }
 
-    /// <summary>How long the program has to stop after SIGTERM, before it gets SIGKILL.</summary>
+    /// <summary>The time between SIGTERM and SIGKILL when the program is stopped.</summary>
     public TimeSpan StopTimeout { get; init; } = TimeSpan.FromSeconds(3);
 
     /// <summary>The user that the program runs as. Null keeps dbwrap's user.</summary>
@@ -101,8 +101,8 @@ public sealed record HelperProgram(IReadOnlyList<string> Command)
 
     private CommandTask<CommandResult> StartSupervisor()
     {
-        // The program's arguments might hold a password, so they are passed in an environment variable (see BuildSupervisorVariables). The
-        // program's name is on the command line only so that the ps command shows it.
+        // The program's arguments might contain a password, so they are passed in an environment variable (see BuildSupervisorVariables).
+        // The program's name is on the command line only so that the ps command shows it.
         var callbackLock = new Lock();
         var supervisorCommand = Cli.Wrap(SelfExec.ExecutablePath)
             .WithArguments([Supervisor.CommandName, Command[0]])
@@ -125,10 +125,13 @@ public sealed record HelperProgram(IReadOnlyList<string> Command)
         }
     }
 
-    /// <summary>Returns the changes to dbwrap's environment with which the supervisor starts. A null value removes a variable.</summary>
+    /// <summary>
+    /// Returns the variables that the supervisor gets in addition to dbwrap's environment. A null value removes a variable.
+    /// </summary>
     private Dictionary<string, string?> BuildSupervisorVariables()
     {
-        // The plan tells the supervisor what to run and how. Its owner is this process: if the owner dies, the program is killed.
+        // The plan tells the supervisor what to run and how. This process is the supervisor's "owner": if the owner dies, the program is
+        // killed.
         var policy = new SupervisorPolicy { StopTimeout = StopTimeout };
         var plan = new SupervisorPlan(policy)
         {

@@ -16,7 +16,7 @@ public static class HttpProbe
     /// <summary>Sends the request, and returns what is wrong with the answer.</summary>
     /// <param name="timeout">How long to wait for the answer. Zero waits for ever.</param>
     /// <param name="headers">Further request headers. Each replaces a default header of the same name.</param>
-    /// <returns>Null if the server answers with a status from 200 to 399. Otherwise a short text, which never holds the URL.</returns>
+    /// <returns>Null if the server answers with a status from 200 to 399. Otherwise a short text, which never contains the URL.</returns>
     public static string? FindProblem(
         Uri url,
         TimeSpan timeout,

@@ -35,9 +35,9 @@ public sealed class ShellWords
         this.forExpansion = forExpansion;
     }
 
-    /// <summary>Splits a command into its words, of which there is at least one.</summary>
+    /// <summary>Splits a command into its words. The result has at least one word.</summary>
     /// <param name="forExpansion">
-    /// Whether the caller will expand <c>${NAME}</c> in the words afterwards. If so, each <c>${…}</c> is kept whole, even if it holds
+    /// Whether the caller will expand <c>${NAME}</c> in the words afterwards. If so, each <c>${…}</c> is kept whole, even if it contains
     /// spaces. A dollar sign that must not be expanded, such as one between single quotes, is written as <c>$$</c>.
     /// </param>
     /// <exception cref="FormatException">The command is empty, has a quote that is not closed, or needs a real shell.</exception>
@@ -157,7 +157,7 @@ public sealed class ShellWords
         }
         else if (character is '\'' or '"')
         {
-            // A quote begins a word even if nothing stands between the quotes.
+            // A quote begins a word even if there is nothing between the quotes.
             openQuote = character;
             currentWord ??= new StringBuilder();
         }

@@ -3,8 +3,8 @@ using Wrapper.Processes.Native;
 namespace Wrapper.Processes;
 
 /// <summary>
-/// Writes to stdout and stderr, and tells what they are connected to. dbwrap uses this class instead of <see cref="Console"/>,
-/// because <see cref="Console"/> changes the terminal's modes and installs signal handlers, which would affect the application.
+/// Writes to stdout and stderr, and determines what they are connected to. dbwrap uses this class instead of <see cref="Console"/>, because
+/// <see cref="Console"/> changes the terminal's modes and installs signal handlers, which would affect the application.
 /// </summary>
 public static unsafe class StandardStreams
 {
@@ -63,7 +63,7 @@ public static unsafe class StandardStreams
     /// <summary>Writes to stderr. Errors are ignored, because a log that cannot be written must never stop a migration.</summary>
     public static void WriteError(ReadOnlySpan<byte> bytes) => WriteAll(Libc.STDERR_FILENO, bytes);
 
-    /// <summary>Writes all the bytes, in as many calls as that takes. Returns the error number, or <see cref="NoError"/>.</summary>
+    /// <summary>Writes all the bytes, in several calls if necessary. Returns the error number, or <see cref="NoError"/>.</summary>
     private static int WriteAll(int descriptor, ReadOnlySpan<byte> bytes)
     {
         var remainingBytes = bytes;

@@ -11,9 +11,9 @@ namespace Wrapper.Processes;
 /// a short grace period, this class ends the process. Work that needs longer to clean up asks for time with <see cref="DelayExit"/>.
 /// </para>
 /// <para>
-/// This class installs no signal handler. <c>startup.c</c> blocks the three signals before any C# code runs, so a signal that arrives
-/// stays pending. This class only checks whether a signal is pending, and never takes the signal from the kernel. A signal that
-/// arrives just before dbwrap executes the application or the supervisor is therefore never lost.
+/// This class installs no signal handler. <c>startup.c</c> blocks the three signals before any C# code runs, so a signal that arrives stays
+/// pending. This class only checks whether a signal is pending, and never consumes the signal. A signal that arrives just before dbwrap
+/// executes the application or the supervisor is therefore never lost.
 /// </para>
 /// </summary>
 [SuppressMessage("Design", "CA1001", Justification = "A signal can cancel the source until the process ends, so it is never disposed.")]
@@ -26,12 +26,15 @@ public sealed class StopSignals
 
     private static readonly TimeSpan MinGracePeriod = TimeSpan.FromMilliseconds(300);
 
-    /// <summary>A stop signal that dbwrap's parent has set to be ignored, as a script does for a background job, stays ignored.</summary>
+    /// <summary>
+    /// The stop signals, except those that were already ignored when dbwrap started. For example, a script ignores SIGINT for its
+    /// background jobs.
+    /// </summary>
     private readonly ulong watchedSignals = SignalSets.StopRequests & ~StartupState.Signals.Ignored;
 
     private readonly CancellationTokenSource cancellation = new();
 
-    /// <summary>The requests for more time that are in force. Lock the list to use it.</summary>
+    /// <summary>The requests for more time that are active. Lock the list to use it.</summary>
     private readonly List<ExitDelay> exitDelays = [];
 
     private int exitCode = NotStopped;
@@ -58,8 +61,8 @@ public sealed class StopSignals
     }
 
     /// <summary>
-    /// Throws if a stop signal has arrived. This method asks the kernel, so it also knows of a signal for which the background thread
-    /// has not yet cancelled <see cref="Token"/>.
+    /// Throws if a stop signal has arrived. This method asks the kernel directly, so it throws even if the background thread has not yet
+    /// cancelled <see cref="Token"/>.
     /// </summary>
     /// <exception cref="OperationCanceledException">A stop signal has arrived.</exception>
     public void ThrowIfStopped()
@@ -73,7 +76,7 @@ public sealed class StopSignals
         var signalSet = stackalloc ulong[Libc.SignalSetLength];
         signalSet[0] = watchedSignals;
 
-        // The descriptor becomes readable when one of the signals is pending. It is never read, because reading would take the signal.
+        // The descriptor becomes readable when one of the signals is pending. It is never read, because reading would consume the signal.
         var descriptor = Libc.signalfd(NewDescriptor, signalSet, Libc.O_CLOEXEC);
         if (descriptor < 0)
         {
@@ -119,7 +122,7 @@ public sealed class StopSignals
 
     private void ExitAfterGracePeriod()
     {
-        // Wait in short intervals, for as long as any caller of DelayExit needs more time than the final sleep below would give.
+        // Keep waiting while a caller of DelayExit needs more time. The final sleep below counts as part of that time.
         var timeSinceSignal = Stopwatch.StartNew();
         while (IsMoreTimeRequested(timeSinceSignal.Elapsed + MinGracePeriod))
         {

@@ -7,8 +7,8 @@ using Wrapper.Sqlite.Sessions;
 namespace Wrapper.Sqlite;
 
 /// <summary>
-/// A SQLite database that dbwrap can connect to. It is either the application's file, or a scratch database: a temporary database on
-/// which dbwrap replays migrations to see what they build. An instance holds no open connection.
+/// A SQLite database that dbwrap can connect to. It is either the application's file, or a scratch database: a temporary database on which
+/// dbwrap replays migrations to see what they build. An instance has no open connection.
 /// </summary>
 /// <param name="path">The absolute path of the file. For a database in memory, this is the <c>file:</c> URI that names it.</param>
 /// <param name="isInMemory">Whether this is a scratch database that lives in the memory of this process.</param>
@@ -28,7 +28,7 @@ internal sealed class SqliteDatabase(string path, UriParameters parameters, bool
     public IReadOnlyList<string> Files => [FilePath + "-wal", FilePath + "-shm", FilePath + "-journal", FilePath];
 
     /// <summary>
-    /// The environment variables that lead a program that dbwrap runs, such as a script migration, to this database. A null value removes a
+    /// The environment variables that tell a helper program, such as a script migration, where this database is. A null value removes a
     /// variable.
     /// </summary>
     public IReadOnlyDictionary<string, string?> HelperEnvironment
@@ -41,8 +41,8 @@ internal sealed class SqliteDatabase(string path, UriParameters parameters, bool
     }
 
     /// <summary>
-    /// Keeps migrations that are programs, such as shell scripts, away from the application's database, by changing their environment
-    /// variables. It is set only for a scratch database in a file, because no program can open a database in dbwrap's memory.
+    /// Changes the environment variables of a migration program, such as a shell script, so that the program cannot find the application's
+    /// database. It is set only for a scratch database in a file, because no program can open a database in dbwrap's memory.
     /// </summary>
     internal ScratchIsolation? ProgramIsolation { get; init; }
 
@@ -98,7 +98,7 @@ internal sealed class SqliteDatabase(string path, UriParameters parameters, bool
         return isWritable ? file.OpenForWriting(stop) : file.OpenForReading(stop);
     }
 
-    /// <summary>Builds the environment variables that lead another program to this database.</summary>
+    /// <summary>Builds the environment variables that tell another program where this database is.</summary>
     private Dictionary<string, string?> BuildVariables()
     {
         // If no usual folder for temporary files is writable, the program's SQLite has to use the database's folder.

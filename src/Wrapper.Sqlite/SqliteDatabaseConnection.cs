@@ -9,8 +9,8 @@ using Wrapper.Sqlite.State;
 namespace Wrapper.Sqlite;
 
 /// <summary>
-/// An open connection to a SQLite database, behind the interface that dbwrap uses for every database system. This class only creates the
-/// parts that do the work, such as the migration lock and the script runner. All parts use the same <see cref="SqliteHandle"/>.
+/// An open connection to a SQLite database. This class only creates the parts that do the work, such as the migration lock and the script
+/// runner. All parts use the same <see cref="SqliteHandle"/>.
 /// </summary>
 internal sealed class SqliteDatabaseConnection : IConnection
 {
@@ -69,8 +69,8 @@ internal sealed class SqliteDatabaseConnection : IConnection
     public IReadOnlyList<IReadOnlyList<Row>> ReadAll(params IReadOnlyList<Query> queries) => handle.ReadAll(queries);
 
     /// <summary>
-    /// Tells a caller that waits for migrations to close the connection between two checks. The file might be created or replaced during
-    /// the wait, and only a new connection would see the new file.
+    /// Says that an idle connection should be closed. The caller checks repeatedly whether migrations have been applied, and is idle
+    /// between the checks. The file might be created or replaced during the wait, and only a new connection would see the new file.
     /// </summary>
     public IdleConnectionPolicy ChooseIdlePolicy() => IdleConnectionPolicy.Close;
 

@@ -31,7 +31,7 @@ internal sealed class SqliteEngine : Engine
     /// <summary>The SQL for the tables in which dbwrap records migrations.</summary>
     public override StateSql State { get; } = new SqliteStateSql();
 
-    /// <summary>What other migration tools, whose folders dbwrap can run, do differently on SQLite.</summary>
+    /// <summary>How other migration tools behave on SQLite. dbwrap needs this to run those tools' migration folders.</summary>
     public override ToolConventions Tools { get; } = new SqliteToolConventions();
 
     /// <summary>Lists tables and counts their rows, so that dbwrap can notice a migration that destroys data.</summary>
@@ -41,7 +41,8 @@ internal sealed class SqliteEngine : Engine
     public override BatchRules Batches { get; } = new SqliteBatchRules();
 
     /// <summary>
-    /// How a Python migration connects. <c>RequiredPackages</c> is the wording for an error message about the interpreter.
+    /// How a Python migration connects. <c>RequiredPackages</c> is text for an error message. It says what the Python interpreter must
+    /// have.
     /// </summary>
     public override PythonDriver Python =>
         new(Modules: ["dbwrap_sqlite"], RequiredPackages: "its sqlite3 module", AddressVariable: SqliteAddress.FileVariable);

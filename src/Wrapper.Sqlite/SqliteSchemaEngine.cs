@@ -13,8 +13,8 @@ using Wrapper.Sqlite.Scratch;
 namespace Wrapper.Sqlite;
 
 /// <summary>
-/// The entry point of this project. It gives the rest of dbwrap the SQLite engine (the code that connects and migrates), and SQLite's part
-/// of the features that work with schemas: describing, comparing, linting and dumping a schema, and creating scratch databases.
+/// The entry point of this project. It provides the SQLite engine, which is the code that connects and migrates. It also provides SQLite's
+/// schema features: describing, comparing, linting and dumping a schema, and creating scratch databases.
 /// </summary>
 public sealed class SqliteSchemaEngine : SchemaEngine
 {
@@ -28,15 +28,15 @@ public sealed class SqliteSchemaEngine : SchemaEngine
         SqliteDescriber.Describe(session, stateTables);
 
     /// <summary>
-    /// Creates a scratch database, which is an empty, temporary database on which dbwrap replays migrations. The database is in memory,
-    /// unless the request says that other programs must be able to open it, or that it must behave like a file.
+    /// Creates a scratch database, which is an empty, temporary database on which dbwrap replays migrations. The database is normally in
+    /// memory. It is a file if the request has <c>MustBeShared</c>: other programs must be able to open it, or it must behave like a file.
     /// </summary>
     public override ScratchDatabase CreateScratch(ScratchRequest request) =>
         request.MustBeShared ? CreateScratchFile(request.Isolation) : CreateScratchInMemory();
 
     /// <summary>
-    /// Creates the object that recognizes references to the application's real ("live") database, so that a migration that is replayed on a
-    /// scratch database can be kept away from it.
+    /// Creates the detector for references to the application's real ("live") database. dbwrap uses it to prevent a replayed migration from
+    /// changing that database.
     /// </summary>
     public override ILiveDatabaseDetector CreateLiveDatabaseDetector(IDatabase live)
     {

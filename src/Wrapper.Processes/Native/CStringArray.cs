@@ -3,8 +3,8 @@ using System.Runtime.InteropServices;
 namespace Wrapper.Processes.Native;
 
 /// <summary>
-/// An array of C strings in native memory, in the form that <c>execve</c> and <c>posix_spawn</c> take for arguments and environment.
-/// One block of memory holds a table of pointers, which ends with a null pointer, and then the strings themselves.
+/// An array of C strings in native memory. <c>execve</c> and <c>posix_spawn</c> need the arguments and the environment in this form. The
+/// array is one block of memory. First comes a table of pointers that ends with a null pointer. The strings follow the table.
 /// </summary>
 internal readonly unsafe ref struct CStringArray
 {

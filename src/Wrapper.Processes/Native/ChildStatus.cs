@@ -2,8 +2,8 @@ namespace Wrapper.Processes.Native;
 
 /// <summary>What <c>waitpid</c> reports about a child process: the child has exited, was ended by a signal, or was suspended.</summary>
 /// <param name="WaitStatus">
-/// The raw status, which packs two values. Its lowest 7 bits are 0 after an exit, the signal's number after a fatal signal, and 0x7f
-/// after a suspension. Its second byte is the exit code after an exit, and the signal's number after a suspension.
+/// The raw status. After an exit, the lowest 7 bits are 0 and the second byte is the exit code. After a fatal signal, the lowest 7 bits are
+/// the signal's number. After a suspension, the first byte is 0x7f and the second byte is the signal's number.
 /// </param>
 internal sealed record ChildStatus(int ProcessId, int WaitStatus)
 {

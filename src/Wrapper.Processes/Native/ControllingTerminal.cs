@@ -1,7 +1,8 @@
 namespace Wrapper.Processes.Native;
 
 /// <summary>
-/// Makes a supervised application behave on a terminal as if the user had started it directly.
+/// Passes the terminal between the application and its supervisor, which is the dbwrap process that runs as the application's parent. The
+/// application then behaves as if the user had started it directly.
 /// <para>
 /// A terminal has one foreground process group. Only that group is allowed to read the terminal, and only that group gets Ctrl-C and
 /// Ctrl-Z. The application runs in a process group of its own, so the supervisor makes that group the foreground group. The user's shell,
@@ -16,8 +17,8 @@ internal sealed class ControllingTerminal(int descriptor)
     private const int OwnProcessGroup = 0;
 
     /// <summary>
-    /// Whether the application is assumed to need the terminal. At first this is true only if stdin is the terminal: a job that a
-    /// script starts in the background has its stdin redirected, and must not take the terminal until it tries to use the terminal.
+    /// Whether the application is assumed to need the terminal. At first this is true only if stdin is the terminal. When a script starts a
+    /// job in the background, the job's stdin is redirected. Such a job gets the terminal only when it tries to use the terminal.
     /// </summary>
     private bool applicationNeedsTerminal = IsControllingTerminal(Libc.STDIN_FILENO);
 
@@ -70,7 +71,8 @@ internal sealed class ControllingTerminal(int descriptor)
             return;
         }
 
-        // The call fails if the supervisor's group lies outside the supervisor's PID namespace. The shell takes the terminal back then.
+        // The call fails if the supervisor's group is outside the supervisor's PID namespace. In that case the shell takes the terminal
+        // back.
         var result = Libc.tcsetpgrp(descriptor, Libc.getpgrp());
         IsHeldByApplication = result != 0;
     }
@@ -94,9 +96,9 @@ internal sealed class ControllingTerminal(int descriptor)
             SuspendSupervisor(signal);
         }
 
-        // If a shell has resumed the supervisor, SIGCONT is pending, and the supervisor resumes the application when it takes that
-        // signal. Where there is no shell, the kernel does not suspend the supervisor, and no SIGCONT comes. The kernel would not
-        // have suspended a directly started application either, so the application is resumed here.
+        // If a shell has resumed the supervisor, SIGCONT is pending. The supervisor resumes the application later, when it handles that
+        // signal. Without a shell, the kernel does not suspend the supervisor, so no SIGCONT comes. The application is then resumed here,
+        // because the kernel would not have suspended a directly started application either.
         if (IsForegroundJob && !IsContinueSignalPending())
         {
             ResumeApplication(applicationId);
@@ -117,7 +119,9 @@ internal sealed class ControllingTerminal(int descriptor)
 
     private static bool IsContinueSignalPending() => Signal.Continue.IsIn(SignalMask.GetPending());
 
-    /// <summary><c>tcgetpgrp</c> reads a terminal's foreground group, and fails on anything but the controlling terminal.</summary>
+    /// <summary>
+    /// <c>tcgetpgrp</c> reads a terminal's foreground group, and fails for any descriptor except the controlling terminal.
+    /// </summary>
     private static bool IsControllingTerminal(int descriptor) => Libc.tcgetpgrp(descriptor) >= 0;
 
     private void SuspendSupervisor(Signal signal)

@@ -46,12 +46,12 @@ internal readonly unsafe struct FileStatus
     /// <summary>Whether the sticky bit is set, as it is on shared folders such as <c>/tmp</c>.</summary>
     public bool IsSticky => (Mode & S_ISVTX) != 0;
 
-    /// <summary>The device that holds the file, as the single number that <c>stat</c> reports in <c>st_dev</c>.</summary>
+    /// <summary>The device that contains the file, as the single number that <c>stat</c> reports in <c>st_dev</c>.</summary>
     public ulong DeviceNumber
     {
         get
         {
-            // From the lowest bit up, the number holds 8 bits of the minor number, 12 bits of the major, and the rest of the minor.
+            // From the lowest bit up, the result contains 8 bits of DeviceMinor, 12 bits of DeviceMajor, and the rest of DeviceMinor.
             var lowMinorBits = DeviceMinor & 0xffUL;
             var majorBits = (DeviceMajor & 0xfffUL) << 8;
             var highMinorBits = (DeviceMinor & ~0xffUL) << 12;

@@ -21,7 +21,7 @@ internal static unsafe partial class Libc
     private const int F_SETFD = 2;
     private const int FD_CLOEXEC = 1;
 
-    // Arguments of the functions that take a path relative to an open folder, such as openat and statx.
+    // Arguments of the functions that accept a path relative to an open folder, such as openat and statx.
     public const int AT_FDCWD = -100;
     public const int AT_SYMLINK_NOFOLLOW = 0x100;
     public const int AT_EACCESS = 0x200;
@@ -35,7 +35,7 @@ internal static unsafe partial class Libc
     public const short POLLIN = 1;
     public const short POLLOUT = 4;
 
-    /// <summary>The flag that keeps <c>open</c> from following a symbolic link. Its value depends on the processor.</summary>
+    /// <summary>The flag that prevents <c>open</c> from following a symbolic link. Its value depends on the processor.</summary>
     public static int O_NOFOLLOW => IsArm64 ? 0x8000 : 0x20000;
 
     /// <summary>Waits until a descriptor is readable or writable. A signal that interrupts the wait starts the wait again.</summary>

@@ -16,7 +16,7 @@ internal static unsafe partial class Libc
     /// <summary>The <c>prctl</c> option that makes this process, instead of PID 1, the new parent of its orphaned descendants.</summary>
     public const int PR_SET_CHILD_SUBREAPER = 36;
 
-    // The waitpid options to return at once if no child has changed, and to report suspended children as well as ended children.
+    // Options of waitpid. WNOHANG returns at once if no child has changed. WUNTRACED also reports suspended children.
     public const int WNOHANG = 1;
     public const int WUNTRACED = 2;
 

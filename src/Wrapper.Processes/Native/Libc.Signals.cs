@@ -5,7 +5,7 @@ namespace Wrapper.Processes.Native;
 // This part of Libc declares the C library's functions for signals. See their manual pages for details.
 internal static unsafe partial class Libc
 {
-    // What rt_sigprocmask does with a set of signals: add the set to the blocked signals, remove it, or replace them with it.
+    // What rt_sigprocmask does with the given signals: block them, unblock them, or block them and unblock all others.
     public const int SIG_BLOCK = 0;
     public const int SIG_UNBLOCK = 1;
     public const int SIG_SETMASK = 2;

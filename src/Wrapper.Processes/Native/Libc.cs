@@ -3,9 +3,9 @@ using System.Runtime.InteropServices;
 namespace Wrapper.Processes.Native;
 
 /// <summary>
-/// The functions and constants of the C library that dbwrap needs and .NET does not offer. They keep their C names, so their manual
-/// pages (<c>man 2 execve</c>) describe them. The values are those of Linux, and are the same on x86-64 and arm64 unless noted.
-/// This file holds the error numbers. The other <c>Libc.*.cs</c> files hold the functions, by topic.
+/// The functions and constants of the C library that dbwrap needs and .NET does not offer. They keep their C names, so their manual pages
+/// (<c>man 2 execve</c>) describe them. The values are those of Linux, and are the same on x86-64 and arm64 unless noted. This file
+/// contains the error numbers. The other <c>Libc.*.cs</c> files contain the functions, by topic.
 /// </summary>
 /// <remarks>A function is declared as <c>void</c> where no caller could do anything about a failure.</remarks>
 internal static partial class Libc

@@ -12,7 +12,7 @@ internal sealed record ProcessInfo(int Id, int ParentId, int GroupId);
 /// </summary>
 internal static class ProcFileSystem
 {
-    /// <summary>How many bytes of a <c>stat</c> file are read. The fields that are needed stand near the start.</summary>
+    /// <summary>How many bytes of a <c>stat</c> file are read. The fields that are needed are near the start.</summary>
     private const int StatPrefixLength = 256;
 
     /// <summary>
@@ -82,7 +82,7 @@ internal static class ProcFileSystem
     /// <summary>Parses a line such as <c>4711 (nginx) S 1 4700 …</c>: the id, the name, the state, the parent and the group.</summary>
     private static ProcessInfo? ParseStat(int processId, ReadOnlySpan<byte> line)
     {
-        // The name can hold spaces and parentheses, so only the last closing parenthesis marks its end.
+        // The name can contain spaces and parentheses, so only the last closing parenthesis marks its end.
         var nameEnd = line.LastIndexOf((byte)')');
         if (nameEnd < 0)
         {

@@ -6,7 +6,7 @@ namespace Wrapper.Processes.Native;
 /// </summary>
 internal enum Signal
 {
-    /// <summary>SIGHUP: the terminal has closed. Many servers take this signal as a request to reload.</summary>
+    /// <summary>SIGHUP: the terminal has closed. Many servers interpret this signal as a request to reload.</summary>
     Hangup = 1,
 
     /// <summary>SIGINT: the user has pressed Ctrl-C.</summary>
@@ -72,6 +72,6 @@ internal static class SignalExtensions
     /// </summary>
     public static bool IsStopRequest(this Signal signal) => signal is Signal.Terminate or Signal.Interrupt or Signal.Quit;
 
-    /// <summary>Returns the exit code that a shell reports for a process that this signal has ended, such as 143 for SIGTERM.</summary>
+    /// <summary>Returns the exit code of a process that this signal has ended, as a shell reports it. For SIGTERM that is 143.</summary>
     public static int ToExitCode(this Signal signal) => SignalExitCodeBase + (int)signal;
 }

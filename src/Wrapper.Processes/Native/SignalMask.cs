@@ -1,9 +1,9 @@
 namespace Wrapper.Processes.Native;
 
 /// <summary>
-/// Controls which signals the calling thread blocks. A blocked signal is not lost: it stays "pending" until the thread unblocks it
-/// or takes it with <see cref="WaitForSignal"/>. New threads and child processes inherit the mask of the thread that starts them.
-/// Each <c>ulong</c> here is a set of signals, as <see cref="SignalSets"/> describes.
+/// Controls which signals the calling thread blocks. A blocked signal is not lost: it stays "pending" until the thread unblocks it or
+/// consumes it with <see cref="WaitForSignal"/>. New threads and child processes inherit the mask of the thread that starts them. Each
+/// <c>ulong</c> here is a set of signals, as <see cref="SignalSets"/> describes.
 /// </summary>
 internal static unsafe class SignalMask
 {
@@ -11,7 +11,7 @@ internal static unsafe class SignalMask
     private const int SignalInfoLength = 32;
     private const int SenderIdIndex = 4;
 
-    /// <summary>Blocks every signal that the .NET runtime can work without.</summary>
+    /// <summary>Blocks all signals except those that the .NET runtime needs.</summary>
     /// <returns>The previous mask, which can be passed to <see cref="Set"/>.</returns>
     public static ulong BlockAll() => Change(Libc.SIG_BLOCK, ~SignalSets.NeededByRuntime);
 
@@ -33,9 +33,9 @@ internal static unsafe class SignalMask
         Set(previousMask);
     }
 
-    /// <summary>Waits until one of the signals is pending, and takes it. The signal's handler and default action do not run.</summary>
+    /// <summary>Waits until one of the signals is pending, and consumes it. The signal's handler and default action do not run.</summary>
     /// <param name="timeout">How long to wait at most. Null waits for ever, and zero or less does not wait.</param>
-    /// <returns>Null if no signal was taken.</returns>
+    /// <returns>Null if no signal was received.</returns>
     public static ReceivedSignal? WaitForSignal(ulong signals, TimeSpan? timeout)
     {
         var signalSet = stackalloc ulong[Libc.SignalSetLength];
@@ -64,5 +64,5 @@ internal static unsafe class SignalMask
     }
 }
 
-/// <summary>A signal that <see cref="SignalMask.WaitForSignal"/> has taken, and the id of the process that sent it.</summary>
+/// <summary>A signal that <see cref="SignalMask.WaitForSignal"/> has received, and the id of the process that sent it.</summary>
 internal sealed record ReceivedSignal(Signal Signal, int SenderProcessId);

@@ -1,9 +1,9 @@
 namespace Wrapper.Processes.Native;
 
 /// <summary>
-/// The two things about signals that a program inherits across an exec: which signals are ignored, and which are blocked.
-/// Both dbwrap and the .NET runtime change these (the runtime ignores SIGPIPE, for example). So dbwrap records the state at its
-/// own start, and restores that state just before it executes the application.
+/// The signals that a process ignores, and the signals that it blocks. A program inherits both sets across an exec. Both dbwrap and the
+/// .NET runtime change these sets (the runtime ignores SIGPIPE, for example). So dbwrap records the state at its own start, and restores
+/// that state just before it executes the application.
 /// </summary>
 /// <param name="Ignored">The set of ignored signals, as <see cref="SignalSets"/> describes.</param>
 /// <param name="Blocked">The set of blocked signals.</param>
@@ -30,9 +30,10 @@ internal readonly unsafe record struct SignalState(ulong Ignored, ulong Blocked)
     {
         Ignore(Ignored);
 
-        // The exec resets all signal handlers by itself, so the runtime can keep the handlers that it needs until then.
-        // Two kinds of signal get their default action now. An ignored signal does, because it would stay ignored after the exec. The stop
-        // signals (SIGTERM, SIGINT and SIGQUIT) do too, so that a pending stop signal ends this process when the last line unblocks it.
+        // The exec resets all signal handlers by itself, so the runtime can keep the handlers that it needs until then. Two kinds of signal
+        // are reset to their default action now. The first is a signal that is ignored now but is not in Ignored: it would stay ignored
+        // after the exec. The second is a stop signal (SIGTERM, SIGINT or SIGQUIT): if it is pending, it must end this process when
+        // SignalMask.Set below unblocks it.
         for (var signal = Signal.Hangup; signal <= Signal.Highest; signal++)
         {
             if (signal.IsIn(Ignored))

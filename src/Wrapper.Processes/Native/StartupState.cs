@@ -6,7 +6,7 @@ namespace Wrapper.Processes.Native;
 /// The state in which this process was started, before the .NET runtime changed it. dbwrap passes this state on to the application.
 /// The C file <c>startup.c</c> records the state, and explains why that cannot be done in C#.
 /// </summary>
-/// <remarks>The C code is linked only into the native executable. In a plain <c>dotnet build</c>, these members throw.</remarks>
+/// <remarks>The C code is linked only into the native executable. In the output of <c>dotnet build</c>, these members throw.</remarks>
 internal static unsafe partial class StartupState
 {
     /// <summary>The name that <c>StaticLink.props</c> gives to dbwrap's own C code.</summary>
@@ -31,7 +31,7 @@ internal static unsafe partial class StartupState
     /// </summary>
     public static byte[][] Variables => CString.ReadArray(*dbwrap_startup()->EnvironAddress);
 
-    /// <summary>Returns the last arguments of the command line, which is where the command of the program to start stands.</summary>
+    /// <summary>Returns the last arguments of the command line. They are the name and the arguments of the program to start.</summary>
     public static byte[][] GetLastArguments(int count) => Arguments[^count..];
 
     /// <summary>Lets TLS connections trust the system's root certificates. <c>tls.c</c> defines and explains this function.</summary>

@@ -9,6 +9,6 @@ public sealed class CannotStartException(bool notFound, string problem, string n
     private const int CannotExecuteExitCode = 126;
     private const int NotFoundExitCode = 127;
 
-    /// <summary>The exit code that a shell gives in the same situation.</summary>
+    /// <summary>The exit code that a shell returns in the same situation.</summary>
     public int ExitCode => notFound ? NotFoundExitCode : CannotExecuteExitCode;
 }

@@ -8,7 +8,7 @@ namespace Wrapper.Processes.Starting;
 internal sealed record SpawnedChild(int ProcessId, bool HasExecFailed);
 
 /// <summary>
-/// Starts a child process for the supervisor.
+/// Starts a child process for the supervisor, which is the dbwrap process that starts and watches the application.
 /// <para>
 /// A C program would fork, set the child up (user, terminal, descriptors), and then exec. .NET code cannot run between a fork and
 /// an exec. So the child starts as another dbwrap, <c>dbwrap __launch PROGRAM ARGUMENTS…</c>, in which <see cref="Launcher"/> does
@@ -22,7 +22,7 @@ internal static unsafe class ChildSpawner
     /// <summary>The room that is reserved for a <c>posix_spawnattr_t</c>, in longs. The C library needs less.</summary>
     private const int SpawnAttributesLength = 64;
 
-    /// <summary>Starts a program in a new process group, and waits until the child has executed the program or has failed to.</summary>
+    /// <summary>Starts a program in a new process group, and waits until the child's exec has succeeded or failed.</summary>
     /// <param name="command">The program's name, followed by its arguments.</param>
     /// <exception cref="CannotStartException">No process could be created.</exception>
     public static SpawnedChild Spawn(byte[][] command, EnvironmentBlock environment, LaunchPlan plan)
@@ -43,7 +43,7 @@ internal static unsafe class ChildSpawner
         var childEnvironment = environment.With(SelfExec.PlanVariable, VariableEncoding.Encode(childPlan.Write));
         var errno = SpawnLauncher(command, childEnvironment, out var processId);
 
-        // The pipe reports its end only when every copy of the write end is closed, and that includes this process's copy.
+        // The reader sees end-of-file only when every copy of the write end is closed. So close this process's copy before waiting.
         Libc.close(writeEnd);
         var hasExecFailed = WaitForExecFailure(readEnd);
         Libc.close(readEnd);

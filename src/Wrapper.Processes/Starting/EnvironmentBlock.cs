@@ -3,9 +3,8 @@ using Wrapper.Processes.Native;
 namespace Wrapper.Processes.Starting;
 
 /// <summary>
-/// An immutable list of environment variables, to be passed to a program that dbwrap starts.
-/// The entries are raw bytes and not strings, so that every variable that dbwrap does not change reaches the program byte for byte
-/// and in its original order, even if the variable is not valid UTF-8.
+/// An immutable list of environment variables, to be passed to a program that dbwrap starts. The entries are raw bytes, not strings. So an
+/// unchanged variable reaches the program byte for byte, even if it is not valid UTF-8. The order of the variables is kept too.
 /// </summary>
 /// <param name="entries">The variables, each in the form <c>NAME=VALUE</c>.</param>
 internal sealed class EnvironmentBlock(byte[][] entries)

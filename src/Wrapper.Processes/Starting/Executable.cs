@@ -71,7 +71,8 @@ internal static unsafe class Executable
             CallExecve(shellPath, [shellPath, path, .. scriptArguments], environment);
         }
 
-        // The program itself has been found before, so the missing file must be one that the program needs in order to start.
+        // ENOENT means that a file is missing. Find has already found the program, so the missing file is its interpreter or its dynamic
+        // loader.
         if (errno == Libc.ENOENT)
         {
             return ExecutableErrors.LoaderMissing(path);

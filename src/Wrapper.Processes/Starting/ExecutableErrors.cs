@@ -2,10 +2,10 @@ using Wrapper.Processes.Native;
 
 namespace Wrapper.Processes.Starting;
 
-/// <summary>Builds the errors with which <see cref="Executable"/> tells the user why a program cannot be started, and what to do.</summary>
+/// <summary>Builds the errors of <see cref="Executable"/>. Each says why a program cannot be started, and what the user can do.</summary>
 internal static class ExecutableErrors
 {
-    /// <summary>Builds the error for a name that no folder on <c>PATH</c> has.</summary>
+    /// <summary>Builds the error for a program that is not found on <c>PATH</c>.</summary>
     public static CannotStartException CommandNotFound(byte[] name)
     {
         // A name with a space is usually a whole command line that was given as one argument, as in CMD ["node server.js"].
@@ -16,7 +16,7 @@ internal static class ExecutableErrors
         return new CannotStartException(notFound: true, $"{FormatName(name)}: command not found.", nextStep);
     }
 
-    /// <summary>Builds the error for a path that cannot be executed, for the reason that the error number gives.</summary>
+    /// <summary>Builds the error for a path that cannot be executed. The error number is the reason.</summary>
     public static CannotStartException CannotExecute(byte[] path, int errno)
     {
         var problem = $"{FormatName(path)}: cannot execute: {Libc.DescribeError(errno)}.";
@@ -34,7 +34,7 @@ internal static class ExecutableErrors
     {
         var problem = $"{FormatName(scriptPath)}: cannot execute its interpreter {FormatName(interpreter)}: {Libc.DescribeError(errno)}.";
 
-        // In a script with Windows line ends, the kernel takes the carriage return for a part of the interpreter's name.
+        // In a script with Windows line ends, the kernel interprets the carriage return as a part of the interpreter's name.
         var hasWindowsLineEnd = interpreter.AsSpan().EndsWith((byte)'\r');
         var nextStep = hasWindowsLineEnd
             ? "Save the script with LF line ends, not CRLF."
@@ -51,8 +51,8 @@ internal static class ExecutableErrors
         );
 
     /// <summary>
-    /// Returns a program's name for a message. A whole command line that was given as the name can hold a password, so the name is
-    /// cut at its first flag: <c>psql --password=x</c> becomes <c>psql …</c>.
+    /// Returns a program's name for a message. The user might have given a whole command line as the name, and that can contain a password.
+    /// So the name is cut at its first flag: <c>psql --password=x</c> becomes <c>psql …</c>.
     /// </summary>
     private static string FormatName(byte[] name)
     {

@@ -5,7 +5,7 @@ namespace Wrapper.Processes.Starting;
 /// <summary>
 /// Says how a new child process has to set itself up before it executes its program. The parent is the supervisor: the dbwrap process that
 /// starts and watches the application. The supervisor fills in the plan, <see cref="ChildSpawner"/> passes the plan to the child, and
-/// <see cref="Launcher"/> carries it out in the child.
+/// <see cref="Launcher"/> applies it in the child.
 /// </summary>
 /// <param name="Signals">The signals that are ignored and blocked when the program starts.</param>
 /// <param name="Account">The user that the program runs as. Null keeps the parent's user.</param>
@@ -36,8 +36,8 @@ internal sealed record LaunchPlan(SignalState Signals, UserAccount? Account)
     public int ExecResultDescriptor { get; init; } = NoDescriptor;
 
     /// <summary>
-    /// The working directory of a sidecar, which is a program that runs beside the application. A sidecar also gets an empty stdin.
-    /// The text is empty for any other program, which keeps the parent's working directory and stdin.
+    /// The working directory of a sidecar, which is a program that runs beside the application. A sidecar also gets an empty stdin. For any
+    /// other program this property is empty, and the program keeps the parent's working directory and stdin.
     /// </summary>
     public string SidecarDirectory { get; init; } = "";
 

@@ -17,7 +17,7 @@ public static unsafe class Launcher
     /// <summary>The first argument of dbwrap that selects this command.</summary>
     public const string CommandName = "__launch";
 
-    /// <summary>Carries out the plan, and replaces this process with the program. This method returns only if the exec fails.</summary>
+    /// <summary>Applies the plan, and replaces this process with the program. This method returns only if the exec fails.</summary>
     /// <param name="commandLength">How many of dbwrap's last arguments are the program's name and arguments.</param>
     /// <returns>The error, for the caller to throw.</returns>
     public static CannotStartException PrepareAndExec(int commandLength)
@@ -82,7 +82,10 @@ public static unsafe class Launcher
         Libc.close(descriptor);
     }
 
-    /// <summary>Replaces stdin with a pipe whose write end the exec closes. This works in an image without <c>/dev/null</c>.</summary>
+    /// <summary>
+    /// Replaces stdin with an empty pipe. The exec closes the write end, so the program reads end-of-file. This works in a container image
+    /// without <c>/dev/null</c>.
+    /// </summary>
     private static void MakeInputEmpty()
     {
         var pipe = stackalloc int[2];
@@ -108,7 +111,9 @@ public static unsafe class Launcher
         }
     }
 
-    /// <summary>Asks the kernel to kill this process when its parent dies, so that no program runs on without its supervisor.</summary>
+    /// <summary>
+    /// Asks the kernel to kill this process when its parent dies, so that no program keeps running without its supervisor.
+    /// </summary>
     private static void DieWithParent(int parentProcessId)
     {
         Libc.prctl(Libc.PR_SET_PDEATHSIG, (nint)Signal.Kill);
@@ -139,8 +144,8 @@ public static unsafe class Launcher
         }
         else if (plan.SystemdSocketCount > 0)
         {
-            // A program uses systemd's sockets only if LISTEN_PID holds its own process id. So far, LISTEN_PID and LISTEN_PIDFDID identify
-            // the supervisor.
+            // A program uses systemd's sockets only if LISTEN_PID contains the program's process id. LISTEN_PID and LISTEN_PIDFDID still
+            // identify the supervisor, so the first is replaced and the second is removed.
             var ownProcessId = Environment.ProcessId.ToString(CultureInfo.InvariantCulture);
             environment = environment.Without(SystemdVariables.ListenPidFdId).With(SystemdVariables.ListenPid, ownProcessId);
         }

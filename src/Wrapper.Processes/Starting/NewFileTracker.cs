@@ -3,9 +3,9 @@ using Wrapper.Processes.Native;
 namespace Wrapper.Processes.Starting;
 
 /// <summary>
-/// Changes the owner of the files and folders that dbwrap creates, and leaves alone all that existed before.
-/// For example, when dbwrap runs as root and creates a database file, that file has to belong to the application's user.
-/// Create the tracker before the files are created, and call <see cref="ChangeOwner"/> afterwards.
+/// Changes the owner of the files and folders that dbwrap creates. Files and folders that existed before keep their owner. For example,
+/// when dbwrap runs as root and creates a database file, that file has to belong to the application's user. Create the tracker before the
+/// files are created, and call <see cref="ChangeOwner"/> afterwards.
 /// </summary>
 public sealed class NewFileTracker
 {
@@ -17,7 +17,8 @@ public sealed class NewFileTracker
     {
         foreach (var trackedPath in paths)
         {
-            // Walk up to the first folder that exists. dbwrap might create every path below that folder.
+            // Walk up to the first folder that exists. dbwrap might create every path below that folder. The root folder always exists, so
+            // GetDirectoryName never returns null here.
             var path = Path.GetFullPath(trackedPath);
             while (!Path.Exists(path))
             {
@@ -49,7 +50,9 @@ public sealed class NewFileTracker
     }
 
     /// <summary>Makes a user the owner of each tracked file and folder that dbwrap has created.</summary>
-    /// <param name="from">The user to whom an earlier call might have given the files. Null if there was no earlier call.</param>
+    /// <param name="from">
+    /// The account that was passed to an earlier call, and so might own the files now. Null if there was no earlier call.
+    /// </param>
     public unsafe void ChangeOwner(UserAccount account, UserAccount? from = null)
     {
         foreach (var path in missingPaths)
@@ -79,8 +82,8 @@ public sealed class NewFileTracker
     }
 
     /// <summary>
-    /// Whether the path looks like something that dbwrap has created. Another user could have put a symbolic link or a hard link
-    /// there in the meantime, to make dbwrap give away some other file. Links are therefore never accepted.
+    /// Whether the path looks like something that dbwrap has created. Another user could have put a symbolic link or a hard link there in
+    /// the meantime, to make dbwrap change the owner of some other file. Links are therefore never accepted.
     /// </summary>
     private static bool WasCreatedByThisProcess(byte[] path, UserAccount? previousOwner)
     {

@@ -2,7 +2,7 @@ using Wrapper.Processes.Native;
 
 namespace Wrapper.Processes.Starting;
 
-/// <summary>A snapshot of the user and the groups of this process, taken to switch back after a temporary change of user.</summary>
+/// <summary>A snapshot of the user and the groups of this process. It is used to switch back after a temporary change of user.</summary>
 /// <param name="ParentDeathSignal">
 /// The signal that the kernel sends to this process when its parent dies, or 0. It is part of the snapshot because any change of
 /// user clears it.

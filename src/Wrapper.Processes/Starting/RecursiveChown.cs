@@ -5,8 +5,8 @@ namespace Wrapper.Processes.Starting;
 /// <summary>
 /// Makes a user the owner of a folder and of everything in it, like <c>chown -R</c>. This implements <c>--chown</c>.
 /// <para>
-/// dbwrap does this as root, while the user might be changing the same folder. If the user replaced an entry with a symbolic link at
-/// the right moment, a chown by path could give away any file of the system. So each entry is opened without following links,
+/// dbwrap does this as root, while the user might be changing the same folder. If the user replaced an entry with a symbolic link at the
+/// right moment, a chown by path could make the user the owner of any file of the system. So each entry is opened without following links,
 /// and is then inspected and changed only through its descriptor.
 /// </para>
 /// </summary>

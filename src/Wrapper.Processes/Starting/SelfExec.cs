@@ -3,20 +3,20 @@ using Wrapper.Processes.Native;
 namespace Wrapper.Processes.Starting;
 
 /// <summary>
-/// Holds what dbwrap needs in order to execute its own file again, and what the new process needs in order to read its instructions.
+/// Lets dbwrap execute its own file again, and pass instructions to the new process.
 /// <para>
 /// dbwrap executes itself for three purposes. As the supervisor, it starts and watches the application. As a launcher, it sets up a new
 /// child of the supervisor, and then executes the child's program. As an internal command, it does a job for the supervisor, such as the
-/// health check. The instructions can hold passwords, and any user can read a command line. So the instructions travel in environment
+/// health check. The instructions can contain passwords, and any user can read a command line. So the instructions travel in environment
 /// variables, encoded by <see cref="VariableEncoding"/>.
 /// </para>
 /// </summary>
 public static unsafe class SelfExec
 {
-    /// <summary>The variable that holds the instructions (the "plan") for a supervisor or for a launcher.</summary>
+    /// <summary>The variable that contains the instructions (the "plan") for a supervisor or for a launcher.</summary>
     internal const string PlanVariable = "_DBWRAP_PLAN";
 
-    /// <summary>The variable that holds the flags of an internal command.</summary>
+    /// <summary>The variable that contains the flags of an internal command.</summary>
     internal const string FlagsVariable = "_DBWRAP_FLAGS";
 
     private const string RunningExecutableLink = "/proc/self/exe";

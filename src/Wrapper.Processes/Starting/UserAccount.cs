@@ -39,7 +39,8 @@ public sealed record UserAccount(string Name, uint UserId, uint GroupId, uint[] 
     }
 
     /// <summary>
-    /// Returns the environment with <c>HOME</c> set for this user. <c>USER</c> and <c>LOGNAME</c> change only if they are set.
+    /// Returns the environment with <c>HOME</c> set for this user. <c>USER</c> and <c>LOGNAME</c> get the user's name, but only if they
+    /// already exist.
     /// </summary>
     internal EnvironmentBlock SetUserVariables(EnvironmentBlock environment)
     {
@@ -86,9 +87,9 @@ public sealed record UserAccount(string Name, uint UserId, uint GroupId, uint[] 
     }
 
     /// <summary>
-    /// Gives all users permission to open the pipes on stdin, stdout and stderr. Many applications log to <c>/dev/stdout</c>.
-    /// Opening that path opens the pipe again, which by default only the user who created the pipe is allowed to do.
-    /// The change is safe, because an anonymous pipe has no path by which an unrelated process could reach it.
+    /// Gives all users permission to open the pipes on stdin, stdout and stderr. Many applications log to <c>/dev/stdout</c>. Opening that
+    /// path opens the pipe again. By default, only the user who created the pipe is allowed to do that. The change is safe, because an
+    /// anonymous pipe has no path by which an unrelated process could reach it.
     /// </summary>
     private static unsafe void LetAnyUserReopenStandardPipes()
     {

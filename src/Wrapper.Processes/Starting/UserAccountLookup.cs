@@ -18,8 +18,8 @@ public static class UserAccountLookup
     {
         var account = Find(userAndGroup, ReadLinesIfPresent("/etc/passwd"), ReadLinesIfPresent("/etc/group"));
 
-        // Some platforms, such as OpenShift, start the container as this user already, with groups of their own choice.
-        // Those groups stay, unless the text names a group.
+        // Some platforms, such as OpenShift, start the container as this user already, with groups of their own choice. The account keeps
+        // those groups, unless userAndGroup names a group.
         var namesGroup = userAndGroup.Contains(':');
         var isAlreadyThisUser = account.UserId != RootUserId && account.UserId == Libc.geteuid();
         if (isAlreadyThisUser && !namesGroup)
@@ -160,7 +160,8 @@ public static class UserAccountLookup
             return null;
         }
 
-        // The highest number (4294967295) tells the kernel to leave the user unchanged. Accepting it would let the program go on as root.
+        // The highest number (4294967295) tells the kernel to leave the user unchanged. Accepting it would let the program keep running as
+        // root.
         return id == ProcessCredentials.UnchangedId ? null : id;
     }
 

@@ -7,7 +7,7 @@ namespace Wrapper.Processes.Starting;
 /// </summary>
 internal static class VariableEncoding
 {
-    /// <summary>Returns the value for a variable that holds everything that <paramref name="write"/> writes.</summary>
+    /// <summary>Calls <paramref name="write"/>, and returns the written bytes as Base64 text for an environment variable.</summary>
     public static string Encode(Action<BinaryWriter> write)
     {
         using var stream = new MemoryStream();

@@ -4,15 +4,15 @@ using Wrapper.Processes.Starting;
 namespace Wrapper.Processes.Supervising;
 
 /// <summary>
-/// The supervisor is the dbwrap process that starts and watches the application. This class starts the supervisor's other children:
-/// dbwrap's own commands, such as the health check, and sidecars, which are the programs that run beside the application. None of these
-/// children gets the terminal, or the listening sockets that systemd has opened for the application. Each method returns the id of the new
-/// process, and throws <see cref="CannotStartException"/> if no process can be created.
+/// Starts the supervisor's children other than the application. The supervisor is the dbwrap process that starts and watches the
+/// application. Such a child is either a dbwrap command, such as the health check, or a sidecar: a program that runs beside the
+/// application. None of these children gets the terminal, or the listening sockets that systemd has opened for the application. Each method
+/// returns the id of the new process, and throws <see cref="CannotStartException"/> if no process can be created.
 /// </summary>
 internal static class AuxiliaryProcess
 {
     /// <summary>Starts one of dbwrap's own commands.</summary>
-    /// <param name="systemdSocketCount">How many sockets from systemd the supervisor holds, which the child has to close.</param>
+    /// <param name="systemdSocketCount">How many sockets the supervisor has from systemd. The child has to close them.</param>
     /// <param name="outputDescriptor">A descriptor for the child's stdout and stderr. By default the child shares the supervisor's.</param>
     public static int StartInternalCommand(InternalCommand command, int systemdSocketCount, int outputDescriptor = LaunchPlan.NoDescriptor)
     {
@@ -25,7 +25,7 @@ internal static class AuxiliaryProcess
     }
 
     /// <summary>Starts a sidecar with its own user, working directory and variables.</summary>
-    /// <param name="systemdSocketCount">How many sockets from systemd the supervisor holds, which the child has to close.</param>
+    /// <param name="systemdSocketCount">How many sockets the supervisor has from systemd. The child has to close them.</param>
     public static int StartSidecar(Sidecar sidecar, int systemdSocketCount)
     {
         var launchPlan = new LaunchPlan(ChooseSignalState(sidecar.IsInternalCommand), sidecar.Account)

@@ -7,10 +7,10 @@ namespace Wrapper.Processes.Supervising;
 /// <summary>
 /// Starts and signals the child processes of the <see cref="Supervisor"/>, and turns their exits into events for the state machine.
 /// <para>
-/// There are three kinds of children, and each child leads its own process group. The main process is the application or, before a
-/// restart, the command that checks the database. A health check runs now and then beside the application. Sidecars are further
-/// programs that run as long as the application does. When the supervisor runs a helper program, such as a script migration,
-/// that program takes the place of the application.
+/// There are three kinds of children, and each child leads its own process group. The main process is the application or, before a restart,
+/// the command that checks the database. A health check runs now and then beside the application. Sidecars are further programs that run as
+/// long as the application does. When the supervisor runs a helper program, such as a script migration, that program is treated as the
+/// application.
 /// </para>
 /// </summary>
 internal sealed class ChildProcesses
@@ -57,7 +57,7 @@ internal sealed class ChildProcesses
     /// <summary>Whether all children and all their descendants had ended at the last call of <see cref="ReapChildren"/>.</summary>
     public bool AreAllGone => processTree.IsEmpty;
 
-    /// <summary>When <see cref="StartDueSidecars"/> next has a sidecar to start. Null if no start is planned.</summary>
+    /// <summary>When the next sidecar is due (see <see cref="StartDueSidecars"/>). Null if no start is planned.</summary>
     public TimeSpan? NextSidecarStartAt => sidecars.NextStartAt;
 
     public void StartApplication()

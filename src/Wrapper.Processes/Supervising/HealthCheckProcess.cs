@@ -4,9 +4,9 @@ using Wrapper.Processes.Starting;
 namespace Wrapper.Processes.Supervising;
 
 /// <summary>
-/// One run of <c>dbwrap health</c> as a child of the supervisor, which is the dbwrap process that starts and watches the application. The
-/// child's output says why a check has failed. The output goes to a file in memory and not to a pipe, so the supervisor does not have to
-/// read anything while the child runs.
+/// One run of <c>dbwrap health</c> in a child process. The parent is the supervisor: the dbwrap process that starts and watches the
+/// application. The child's output says why a check has failed. The output goes to a file in memory and not to a pipe, so the supervisor
+/// does not have to read anything while the child runs.
 /// </summary>
 internal sealed unsafe class HealthCheckProcess
 {
@@ -22,7 +22,7 @@ internal sealed unsafe class HealthCheckProcess
 
     public int ProcessId { get; }
 
-    /// <summary>Starts the health check command that the supervisor's settings (<paramref name="plan"/>) name.</summary>
+    /// <summary>Starts the health check command of <paramref name="plan"/>. Call this only if the plan has such a command.</summary>
     /// <exception cref="CannotStartException">No process could be created.</exception>
     public static HealthCheckProcess Start(SupervisorPlan plan)
     {

@@ -4,10 +4,10 @@ using Wrapper.Processes.Native;
 namespace Wrapper.Processes.Supervising;
 
 /// <summary>
-/// The part of the <see cref="SupervisorStateMachine"/> that plans health checks and reacts to their results.
-/// A starting application is allowed to fail any number of checks, but has to pass one within the start timeout. A running application is
-/// stopped when it fails several checks in a row. These rules are used only if the policy has a health check. The methods change nothing
-/// themselves: each returns a <see cref="Transition"/>, which holds the supervisor's next state and the actions to perform.
+/// The part of the <see cref="SupervisorStateMachine"/> that plans health checks and reacts to their results. A starting application is
+/// allowed to fail any number of checks, but has to pass one within the start timeout. A running application is stopped when it fails
+/// several checks in a row. These rules are used only if the policy has a health check. The methods change nothing themselves: each returns
+/// a <see cref="Transition"/>, which contains the supervisor's next state and the actions to perform.
 /// </summary>
 /// <param name="now">The time since the supervisor started.</param>
 internal readonly struct HealthCheckRules(SupervisorPolicy policy, TimeSpan now)

@@ -2,8 +2,8 @@ using Wrapper.Processes.Starting;
 
 namespace Wrapper.Processes.Supervising;
 
-/// <summary>The settings that say when the supervisor checks the application's health, and when it gives up on the application.</summary>
-/// <param name="StartTimeout">How long the application has to pass its first check. Zero waits for ever.</param>
+/// <summary>The settings of the application's health checks: how often they run, and when the application counts as unhealthy.</summary>
+/// <param name="StartTimeout">The time limit for the application to pass its first check. Zero waits for ever.</param>
 /// <param name="Interval">The time between two checks, once the application has passed its first check.</param>
 /// <param name="Retries">How many checks in a row must fail before a running application counts as unhealthy.</param>
 public sealed record HealthPolicy(TimeSpan StartTimeout, TimeSpan Interval, int Retries)

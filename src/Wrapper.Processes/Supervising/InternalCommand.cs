@@ -3,10 +3,10 @@ using Wrapper.Processes.Starting;
 namespace Wrapper.Processes.Supervising;
 
 /// <summary>
-/// A dbwrap command that the supervisor (the dbwrap process that watches the application) runs as a child process: the health check, the
-/// database check before a restart, or the background migrations. The supervisor leaves this work to children, so that it never reads
-/// settings or databases itself. The flags might hold a password, so they are passed in an environment variable, and only the name shows on
-/// the command line.
+/// A dbwrap command that runs as a child of the supervisor. The supervisor is the dbwrap process that watches the application. The command
+/// is the health check, the database check before a restart, or the background migrations. The supervisor leaves this work to children, so
+/// that it never reads settings or databases itself. The flags might contain a password, so they are passed in an environment variable.
+/// Only the name appears on the command line.
 /// </summary>
 /// <param name="Name">The command's name, such as <c>health</c> or <c>background run</c>.</param>
 /// <param name="Flags">The command's flags, such as <c>--health-timeout=2s</c>.</param>

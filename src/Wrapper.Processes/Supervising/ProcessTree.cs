@@ -7,7 +7,7 @@ namespace Wrapper.Processes.Supervising;
 
 /// <summary>
 /// Finds and signals all descendants of the supervisor, and collects their exit codes ("reaps" them). The supervisor is this process, which
-/// starts and watches the application. The aim is that nothing that the application has started is left behind.
+/// starts and watches the application. This class makes sure that the application leaves no process behind.
 /// <para>
 /// Process groups are not enough for this, because a process can move to a new group or session, as a daemon does. So the
 /// supervisor makes itself a "subreaper": when a descendant loses its parent, the kernel makes the supervisor its new parent.
@@ -28,8 +28,8 @@ internal sealed class ProcessTree
     private readonly ILogger log;
 
     /// <summary>
-    /// The children that this process already had before it became dbwrap, such as the <c>tee</c> of a script that ends with
-    /// <c>exec dbwrap</c>. They do not belong to the application, so the supervisor neither signals them nor waits for them.
+    /// The children that this process had before it executed dbwrap. For example, a script starts <c>tee</c> and then runs <c>exec
+    /// dbwrap</c>. These children do not belong to the application, so the supervisor neither signals them nor waits for them.
     /// </summary>
     private readonly List<int> preexistingProcessIds = [];
 
@@ -100,7 +100,7 @@ internal sealed class ProcessTree
         child = new ChildStatus(processId, waitStatus);
         if (!child.IsSuspended)
         {
-            // The kernel might give this id to a new process.
+            // The child has ended. Forget its id, because the kernel might reuse the id for a new process.
             preexistingProcessIds.Remove(processId);
         }
 
@@ -163,7 +163,7 @@ internal sealed class ProcessTree
 
     private void SignalAllWithoutProc(Signal signal, int[] groupIds)
     {
-        // As PID 1, the supervisor takes every other process of the container to be its descendant.
+        // As PID 1, the supervisor assumes that every other process of the container is its descendant.
         if (Environment.ProcessId == 1)
         {
             SendAndResume(AllProcesses, signal);
@@ -179,7 +179,7 @@ internal sealed class ProcessTree
     /// <param name="target">As for <c>kill</c>: a process id, or a process group's id with a minus sign.</param>
     private void SendAndResume(int target, Signal signal)
     {
-        // Callers pass 0 for "no process". The kill function would take 0 to mean the supervisor's own process group.
+        // Callers pass 0 for "no process". The kill function would interpret 0 as the supervisor's own process group.
         if (target == 0)
         {
             return;
@@ -206,8 +206,8 @@ internal sealed class ProcessTree
             return true;
         }
 
-        // TryKillAsOwner also fails if the process has just ended, because its user cannot be found then. That is not an error, and this
-        // last attempt succeeds in that case.
+        // TryKillAsOwner also fails if the process has just ended, because its user cannot be found then. That is not an error. So try once
+        // more: TryKill returns true for a process that is gone.
         if (TryKill(target, signal))
         {
             return true;

@@ -4,9 +4,9 @@ using Wrapper.Processes.Native;
 namespace Wrapper.Processes.Supervising;
 
 /// <summary>
-/// The part of the <see cref="SupervisorStateMachine"/> that decides what happens when a run of the application is over and all of
-/// its processes are gone: either the application is restarted, or the supervisor exits. A "run" is one execution of the application. The
-/// resulting <see cref="Transition"/> holds the supervisor's next state and the actions to perform.
+/// Decides whether the application is restarted or the supervisor exits. The <see cref="SupervisorStateMachine"/> asks for this decision at
+/// the end of a "run" (one execution of the application), when all of the application's processes are gone. The resulting
+/// <see cref="Transition"/> contains the supervisor's next state and the actions to perform.
 /// </summary>
 /// <param name="now">The time since the supervisor started.</param>
 internal readonly struct RestartRules(SupervisorPolicy policy, TimeSpan now)

@@ -3,9 +3,9 @@ using Wrapper.Processes.Starting;
 namespace Wrapper.Processes.Supervising;
 
 /// <summary>
-/// A program that the supervisor (the dbwrap process that watches the application) keeps running beside the application: either a program
-/// that the user has named with <c>--beside</c>, or dbwrap's own background migrations. A sidecar starts and stops with each run of the
-/// application.
+/// A program that runs beside the application. It is either a program that the user has named with <c>--beside</c>, or dbwrap's background
+/// migrations. The supervisor (the dbwrap process that watches the application) keeps it running. A sidecar starts and stops with each run
+/// of the application.
 /// </summary>
 /// <param name="Title">
 /// The words that name the sidecar at the start of a log message, such as "The step worker" for a program that the user has named "worker".
@@ -37,7 +37,7 @@ public sealed record Sidecar(string Title, IReadOnlyList<string> Command)
     public static Sidecar ForInternalCommand(string title, InternalCommand command) =>
         new(title, command.CommandLine)
         {
-            // The terminal belongs to the application. TERM=dumb keeps the command from drawing its progress line there.
+            // The terminal belongs to the application. TERM=dumb prevents the command from drawing its progress line there.
             Variables = [command.EncodeFlagsVariable(), "TERM=dumb"],
             MayFail = true,
             IsInternalCommand = true,

@@ -8,7 +8,7 @@ namespace Wrapper.Processes.Supervising;
 /// Starts and restarts the processes of the sidecars, which are the programs that run beside the application.
 /// For each sidecar, a <see cref="SidecarTracker"/> decides when a start is due.
 /// </summary>
-/// <param name="raiseEvent">Reports to the supervisor that a sidecar which the application needs has used up its restarts.</param>
+/// <param name="raiseEvent">Reports to the supervisor that a required sidecar has ended and has no restarts left.</param>
 internal sealed class SidecarManager(SupervisorPlan plan, ProcessTree processTree, Action<SupervisorEvent> raiseEvent, ILogger log)
 {
     private readonly List<SidecarTracker> trackers = [.. plan.Sidecars.Select(sidecar => new SidecarTracker(sidecar, plan.Policy, log))];
@@ -45,8 +45,8 @@ internal sealed class SidecarManager(SupervisorPlan plan, ProcessTree processTre
             return;
         }
 
-        // Processes that the sidecar has left behind would get in the way of its restart, by holding a port for example. So kill the
-        // sidecar's process group, whose id is the sidecar's process id.
+        // Processes that the sidecar has left behind could prevent its restart, for example by keeping a port open. So kill the sidecar's
+        // process group, whose id is the sidecar's process id.
         if (exitedSidecar.ShouldRun)
         {
             processTree.SignalGroupAndResume(processId, Signal.Kill);

@@ -3,10 +3,10 @@ using Serilog;
 namespace Wrapper.Processes.Supervising;
 
 /// <summary>
-/// Tracks one sidecar, which is a program that runs beside the application, and decides when to start, restart or give up on it.
-/// A sidecar follows the application's restart delay and restart limit, but has its own count of restarts.
-/// This class starts no process: <see cref="SidecarManager"/> does that when <see cref="NextStartAt"/> has come.
-/// Each point in time is given as the time since the start of the supervisor, which is the dbwrap process that watches the application.
+/// Decides when one sidecar is started or restarted. A sidecar is a program that runs beside the application. A sidecar follows the
+/// application's restart delay and restart limit, but has its own count of restarts. This class starts no process:
+/// <see cref="SidecarManager"/> does that when <see cref="NextStartAt"/> has come. Each point in time is given as the time since the start
+/// of the supervisor, which is the dbwrap process that watches the application.
 /// </summary>
 internal sealed class SidecarTracker(Sidecar sidecar, SupervisorPolicy policy, ILogger log)
 {

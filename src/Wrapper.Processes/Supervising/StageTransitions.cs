@@ -4,10 +4,10 @@ using Wrapper.Processes.Native;
 namespace Wrapper.Processes.Supervising;
 
 /// <summary>
-/// The part of the <see cref="SupervisorStateMachine"/> that says how each <see cref="SupervisorStage"/> is entered: which timers are
-/// set or cleared, and which action the supervisor performs. The callers decide when a stage is entered. The methods change nothing
-/// themselves: each returns a <see cref="Transition"/>, which holds the next state and the actions. The "main process" is the application
-/// or, before a restart, the command that checks the database.
+/// Builds the transition into each <see cref="SupervisorStage"/> for the <see cref="SupervisorStateMachine"/>. A transition sets or clears
+/// timers, and names the action that the supervisor performs. The callers decide when a stage is entered. The methods change nothing
+/// themselves: each returns a <see cref="Transition"/>, which contains the next state and the actions. The "main process" is the
+/// application or, before a restart, the command that checks the database.
 /// </summary>
 /// <param name="now">The time since the supervisor started.</param>
 internal readonly struct StageTransitions(SupervisorPolicy policy, TimeSpan now)
@@ -18,7 +18,7 @@ internal readonly struct StageTransitions(SupervisorPolicy policy, TimeSpan now)
     /// </summary>
     public static readonly TimeSpan KillTimeout = TimeSpan.FromSeconds(5);
 
-    /// <summary>Starts the application with a fresh state. Only the two arguments carry over from the application's earlier runs.</summary>
+    /// <summary>Starts the application with a fresh state. Only the two arguments are kept from the application's earlier runs.</summary>
     public Transition EnterStarting(int restartCount, bool hasEverStarted)
     {
         var startTimeout = policy.Health?.StartTimeout ?? TimeSpan.Zero;
@@ -101,6 +101,6 @@ internal readonly struct StageTransitions(SupervisorPolicy policy, TimeSpan now)
     /// <summary>Returns when a stop timeout that starts now will end, or null if the policy waits for ever.</summary>
     public TimeSpan? GetStopDeadline() => GetDeadline(policy.StopTimeout);
 
-    /// <summary>Returns when a timeout that starts now will end. A timeout of zero never ends, which gives null.</summary>
+    /// <summary>Returns when a timeout that starts now will end. A timeout of zero never ends, so the result is null.</summary>
     private TimeSpan? GetDeadline(TimeSpan timeout) => timeout == TimeSpan.Zero ? null : now + timeout;
 }

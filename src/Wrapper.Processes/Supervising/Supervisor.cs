@@ -8,13 +8,13 @@ using Wrapper.Processes.Systemd;
 namespace Wrapper.Processes.Supervising;
 
 /// <summary>
-/// The hidden command <c>dbwrap __supervise PROGRAM ARGUMENTS…</c>, which runs a program as its child, forwards signals to it,
-/// restarts it, and cleans up after it. The program is the application under <c>--supervise</c>, or a helper program such as a script
-/// migration. The code calls either one "the application".
+/// The hidden command <c>dbwrap __supervise PROGRAM ARGUMENTS…</c>. It runs a program as its child, forwards signals to the program,
+/// restarts it, and ends the processes that it leaves behind. The program is the application under <c>--supervise</c>, or a helper program
+/// such as a script migration. The code calls either one "the application".
 /// <para>
-/// The supervisor is a loop on a single thread. It waits for the next event, asks the <see cref="SupervisorStateMachine"/> what to do,
-/// and performs the actions of the answer. The process starts with its signals blocked, and takes them from the kernel one at a time.
-/// No signal handler ever runs, so the .NET runtime never reaps a child and takes away that child's exit code.
+/// The supervisor is a loop on a single thread. It waits for the next event, asks the <see cref="SupervisorStateMachine"/> what to do, and
+/// performs the returned actions. The process starts with its signals blocked, and reads them from the kernel one at a time. No signal
+/// handler ever runs, so the .NET runtime cannot collect a child's exit code before the supervisor does.
 /// </para>
 /// </summary>
 public sealed class Supervisor
@@ -53,7 +53,7 @@ public sealed class Supervisor
             PrepareForOwnersDeath();
         }
 
-        // A command that might hold a secret comes in the plan. Any other command is at the end of this process's command line.
+        // A command that might contain a secret is passed in the plan. Any other command is at the end of this process's command line.
         var command = plan.Command.Length > 0 ? plan.Command : StartupState.GetLastArguments(commandLength);
         children = new ChildProcesses(plan, command, pendingEvents.Enqueue, log);
     }
@@ -65,7 +65,8 @@ public sealed class Supervisor
         Apply(CreateStateMachine().Begin());
         while (state.Stage != SupervisorStage.Done)
         {
-            // The wait can last for days, so the state machine, which takes the current time, is created after the wait.
+            // A state machine stores the time of its creation as "now". The wait can last for days, so the machine is created after the
+            // wait.
             var nextEvent = WaitForEvent();
             var transition = CreateStateMachine().Next(state, nextEvent);
             Apply(transition);
@@ -73,6 +74,8 @@ public sealed class Supervisor
         }
 
         children.TakeTerminalBack();
+
+        // The stage Done always has an exit code.
         return state.ExitCode!.Value;
     }
 
@@ -118,8 +121,8 @@ public sealed class Supervisor
     }
 
     /// <summary>
-    /// Whether the owner has died, which gives this process a new parent. The SIGCHLD that <see cref="PrepareForOwnersDeath"/> asks for
-    /// does not prove this, because the kernel also sends that signal when only one thread of the owner has ended.
+    /// Whether the owner has died. This process then has a new parent. The SIGCHLD from <see cref="PrepareForOwnersDeath"/> is no proof,
+    /// because the kernel also sends it when only one thread of the owner has ended.
     /// </summary>
     private bool HasOwnerDied() => plan.IsForHelperProgram && Libc.getppid() != plan.OwnerProcessId;
 
@@ -220,7 +223,9 @@ public sealed class Supervisor
         }
     }
 
-    /// <summary>Reports a child that could not be created to the state machine, as if the child had run and failed.</summary>
+    /// <summary>
+    /// Handles a child that could not be created. The state machine gets the same event as for a child that has run and failed.
+    /// </summary>
     private void ReportFailedStart(SupervisorAction action, CannotStartException error)
     {
         log.Error("{Message}", error.Message);

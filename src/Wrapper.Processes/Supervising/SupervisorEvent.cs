@@ -30,7 +30,7 @@ internal abstract record SupervisorEvent
     /// <param name="Problem">The reason why the check has failed. Null if the application is healthy.</param>
     public sealed record HealthCheckFinished(string? Problem) : SupervisorEvent;
 
-    /// <summary>A sidecar, which is a program that has to run beside the application, has ended and has no restarts left.</summary>
+    /// <summary>A required sidecar has ended and has no restarts left. A sidecar is a program that runs beside the application.</summary>
     /// <param name="Message">A description of the failure, for the log.</param>
     public sealed record SidecarFailed(string Message) : SupervisorEvent;
 
@@ -40,6 +40,9 @@ internal abstract record SupervisorEvent
     /// <summary>The supervisor has woken up with nothing else to report. A deadline or a health check might be due.</summary>
     public sealed record TimePassed : SupervisorEvent;
 
-    /// <summary>The supervisor runs a helper program, such as a script migration, and the dbwrap that waits for it has died.</summary>
+    /// <summary>
+    /// The owner has died. Only the supervisor of a helper program, such as a script migration, has an owner: the dbwrap process that waits
+    /// for the program.
+    /// </summary>
     public sealed record OwnerDied : SupervisorEvent;
 }

@@ -6,8 +6,8 @@ namespace Wrapper.Processes.Supervising;
 
 /// <summary>
 /// Everything that a <see cref="Supervisor"/> needs to know. The supervisor starts and watches one program: the application, or a helper
-/// program such as a script migration. It is a freshly executed dbwrap that reads no settings, so the dbwrap that starts the supervisor
-/// builds this plan and passes it in an environment variable (see <see cref="SelfExec"/>).
+/// program such as a script migration. The supervisor is a new dbwrap process that reads no settings. The dbwrap that starts it builds this
+/// plan, and passes the plan in an environment variable (see <see cref="SelfExec"/>).
 /// </summary>
 public sealed record SupervisorPlan(SupervisorPolicy Policy)
 {
@@ -33,8 +33,8 @@ public sealed record SupervisorPlan(SupervisorPolicy Policy)
     public string LogLevel { get; init; } = "error";
 
     /// <summary>
-    /// The command of the supervised program, if it might hold a secret and so must not show on the supervisor's command line.
-    /// If this is empty, the supervisor takes the command from its own command line.
+    /// The command of the supervised program. It is set only if the command might contain a secret, which must not appear on the
+    /// supervisor's command line. If it is empty, the supervisor reads the command from its command line.
     /// </summary>
     internal byte[][] Command { get; init; } = [];
 

@@ -26,7 +26,7 @@ public sealed record SupervisorPolicy
     /// <summary>The limit on how often the restart delay is doubled, which keeps the calculation from overflowing.</summary>
     private const int MaxDoublings = 30;
 
-    /// <summary>How long the processes have to stop before they are killed. Zero waits for ever.</summary>
+    /// <summary>How long the supervisor waits after a stop signal before it kills the processes. Zero waits for ever.</summary>
     public TimeSpan StopTimeout { get; init; }
 
     public RestartMode Restart { get; init; }

@@ -17,9 +17,9 @@ internal enum RunEndReason
 }
 
 /// <summary>
-/// Everything that the <see cref="SupervisorStateMachine"/> remembers between two events.
-/// A "run" lasts from one start of the application until all of its processes are gone. Only <see cref="RestartCount"/> and
-/// <see cref="HasEverStarted"/> carry over to the next run. A point in time is given as the time since the supervisor started.
+/// Everything that the <see cref="SupervisorStateMachine"/> remembers between two events. A "run" lasts from one start of the application
+/// until all of its processes are gone. Only <see cref="RestartCount"/> and <see cref="HasEverStarted"/> are kept for the next run. A point
+/// in time is given as the time since the supervisor started.
 /// </summary>
 internal sealed record SupervisorState(SupervisorStage Stage)
 {
@@ -53,8 +53,8 @@ internal sealed record SupervisorState(SupervisorStage Stage)
     public bool IsShuttingDown { get; init; }
 
     /// <summary>
-    /// After a SIGQUIT was forwarded, the time until which an exit of the application counts as a stop that the signal has asked for. Such
-    /// an exit leads to no restart. Null if no SIGQUIT has arrived.
+    /// A deadline that is set when SIGQUIT is forwarded to the application. If the application exits before this deadline, the exit counts
+    /// as a requested stop, and no restart follows. Null if no SIGQUIT has arrived.
     /// </summary>
     public TimeSpan? QuitResponseDeadline { get; init; }
 
@@ -70,7 +70,7 @@ internal sealed record SupervisorState(SupervisorStage Stage)
     {
         get
         {
-            // Take the earlier of the two times. A comparison with null is false, so a null health check time loses to a deadline.
+            // Return the earlier of the two times. If NextHealthCheckAt is null, the comparison is false, so Deadline is returned.
             var isHealthCheckFirst = Deadline is null || NextHealthCheckAt < Deadline;
             return isHealthCheckFirst ? NextHealthCheckAt : Deadline;
         }

@@ -7,15 +7,15 @@ namespace Wrapper.Processes.Supervising;
 /// <summary>
 /// Makes the supervisor's decisions: when to stop, kill or restart the application, and with which code to exit.
 /// <para>
-/// The machine is a pure function. <see cref="Next"/> takes the current state and one event, and returns the next state and the actions
-/// that the <see cref="Supervisor"/> has to perform. The machine touches no process and reads no clock, so tests can run it through
-/// any order of events. It keeps three rules: a new run starts only when all processes of the previous run are gone; a restart
-/// happens only after the database check has passed; and nothing is restarted after SIGTERM or SIGINT.
+/// The machine is a pure function. <see cref="Next"/> accepts the current state and one event, and returns the next state and the actions
+/// that the <see cref="Supervisor"/> has to perform. The machine touches no process and reads no clock, so tests can run it through any
+/// order of events. It guarantees three things. A new run starts only when all processes of the previous run are gone. A restart happens
+/// only after the database check has passed. Nothing is restarted after SIGTERM or SIGINT.
 /// </para>
 /// <para>
 /// A "run" lasts from one start of the application until all of its processes are gone. The "main process" is the application or, before a
 /// restart, the database check. The usual order of the stages is shown below. An application that exits by itself skips Stopping. When the
-/// stop timeout passes, Stopping and CleaningUp lead to Killing, which then goes on as CleaningUp does.
+/// stop timeout passes, Stopping and CleaningUp lead to Killing. Like CleaningUp, Killing leads to Done or Backoff.
 /// </para>
 /// <code>
 /// Starting → Running → Stopping → CleaningUp → Done
@@ -143,8 +143,8 @@ internal sealed class SupervisorStateMachine(SupervisorPolicy policy, TimeSpan n
 
     private Transition OnSignalForApplication(SupervisorState state, SignalReceived received)
     {
-        // SIGQUIT stops nginx and gunicorn, but a JVM only prints its threads and goes on. So SIGQUIT starts no stop timeout.
-        // If the application exits soon afterwards, it has taken the signal as a stop request, and is not restarted.
+        // SIGQUIT stops nginx and gunicorn, but a JVM only prints its threads and keeps running. So SIGQUIT starts no stop timeout. If the
+        // application exits soon afterwards, it has interpreted the signal as a stop request, and is not restarted.
         if (received.Signal == Signal.Quit)
         {
             var responseDeadline = stages.GetStopDeadline() ?? TimeSpan.MaxValue;
@@ -206,7 +206,7 @@ internal sealed class SupervisorStateMachine(SupervisorPolicy policy, TimeSpan n
     private static SupervisorState NoteStopRequest(SupervisorState state, SignalReceived received) =>
         received.IsStopRequest ? state with { IsShuttingDown = true } : state;
 
-    /// <summary>Takes the main process's exit code as the code of the run, unless the run has a code already.</summary>
+    /// <summary>Stores the main process's exit code as the code of the run, unless the run has a code already.</summary>
     private static SupervisorState NoteExitCode(SupervisorState state, MainProcessExited exit) =>
         state with { ExitCode = state.ExitCode ?? exit.ExitCode };
 }

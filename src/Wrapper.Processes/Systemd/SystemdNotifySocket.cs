@@ -5,15 +5,15 @@ using Microsoft.Extensions.Hosting.Systemd;
 namespace Wrapper.Processes.Systemd;
 
 /// <summary>
-/// Sends reports about the service to systemd (<c>man sd_notify</c>). A report consists of assignments, one to a line, such as
+/// Sends reports about the service to systemd (<c>man sd_notify</c>). A report consists of assignments, one per line, such as
 /// <c>READY=1</c> and <c>STATUS=Running</c>. dbwrap reports while it waits and migrates, and the supervisor (the dbwrap process that
 /// watches the application) reports afterwards.
 /// </summary>
 public sealed class SystemdNotifySocket
 {
     /// <summary>
-    /// The assignment that asks systemd for another 90 seconds, its default timeout, to start or stop. dbwrap repeats this as long
-    /// as it works. dbwrap has time limits of its own, so systemd's timeout only has to catch a dbwrap that hangs.
+    /// Asks systemd to allow another 90 seconds (its default timeout) for the start or the stop. dbwrap repeats this assignment while it
+    /// works. dbwrap has time limits of its own, so systemd's timeout only has to catch a dbwrap that hangs.
     /// </summary>
     public const string ExtendTimeout = "EXTEND_TIMEOUT_USEC=90000000";
 
@@ -48,7 +48,7 @@ public sealed class SystemdNotifySocket
     /// <summary>Returns the socket that <c>NOTIFY_SOCKET</c> names, or null if that variable is not set.</summary>
     public static SystemdNotifySocket? Connect() => SystemdVariables.HasNotifySocket ? new SystemdNotifySocket() : null;
 
-    /// <summary>Builds the assignment that sets the text that <c>systemctl status</c> shows, such as <c>STATUS=Running</c>.</summary>
+    /// <summary>Builds an assignment such as <c>STATUS=Running</c>. <c>systemctl status</c> shows its text.</summary>
     public static string FormatStatus(string text)
     {
         var assignment = new StringBuilder("STATUS=");

@@ -24,7 +24,7 @@ internal static class SystemdVariables
     private const string WatchdogMicroseconds = "WATCHDOG_USEC";
     private const int MaxSocketCount = 65536;
 
-    /// <summary>The variables that let a process report to systemd in the name of the service.</summary>
+    /// <summary>The variables that let a process report to systemd on behalf of the service.</summary>
     public static string[] NotificationNames => [NotifySocket, WatchdogPid, WatchdogMicroseconds];
 
     /// <summary>The variables that describe the sockets that systemd has passed.</summary>
@@ -60,7 +60,7 @@ internal static class SystemdVariables
         return watchedProcessId == Environment.ProcessId ? timeout : null;
     }
 
-    /// <summary>Returns the value of a variable as a number, or null if the variable is unset or holds anything but digits.</summary>
+    /// <summary>Returns the value of a variable as a number, or null if the variable is unset or is not a number.</summary>
     private static long? ReadNumber(string name)
     {
         var text = Environment.GetEnvironmentVariable(name);

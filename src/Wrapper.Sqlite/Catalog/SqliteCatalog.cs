@@ -6,11 +6,11 @@ namespace Wrapper.Sqlite.Catalog;
 internal sealed class SqliteCatalog(ISqlSession session, string path) : IDatabaseCatalog
 {
     /// <summary>
-    /// Identifies the database. SQLite has no server, so the path of the file, with all symbolic links resolved, takes the server's place.
+    /// Identifies the database. SQLite has no server, so the file's path is used as the server name, with all symbolic links resolved.
     /// </summary>
     public DatabaseIdentity Identify() => new(Server: SymbolicLinks.ResolveAll(path), Database: "main");
 
-    /// <summary>Tells whether an object exists. If a column is given, tells whether the table has that column.</summary>
+    /// <summary>Whether an object exists. If a column is given, the result is whether the table has that column.</summary>
     public bool Exists(QualifiedName name, string? column)
     {
         // A schema other than "main" is a database that a migration opened with ATTACH. That database is detached by now and cannot be

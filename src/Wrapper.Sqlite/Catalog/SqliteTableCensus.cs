@@ -5,21 +5,21 @@ using Wrapper.Sqlite.Syntax;
 namespace Wrapper.Sqlite.Catalog;
 
 /// <summary>
-/// Lists and counts the tables of a SQLite database for the data guard, which refuses a migration that destroys rows unexpectedly.
+/// Lists and counts the tables of a SQLite database for the data guard. The data guard is the check that refuses a migration that destroys
+/// rows unexpectedly.
 /// <para>
-/// SQLite gives a table no lasting id, so the table's name in lower case serves as the id. That id changes with a rename, and a new
-/// table can have the id of a dropped table. Comparing the lists of tables before and after a migration would therefore be wrong. This
-/// class finds the removed tables by replaying the migration's drops and renames, which are recorded as <see cref="TableMove"/>s.
+/// SQLite gives a table no permanent id, so the table's name in lower case serves as the id. That id changes with a rename, and a new table
+/// can have the id of a dropped table. Comparing the lists of tables before and after a migration would therefore be wrong. This class
+/// finds the removed tables by replaying the migration's drops and renames, which are recorded as <see cref="TableMove"/>s.
 /// </para>
 /// </summary>
 internal sealed class SqliteTableCensus : TableCensus
 {
     /// <summary>
-    /// Selects the tables of the main database, in the columns that <see cref="TableCensusExtensions.ListTables"/> reads. A virtual
-    /// table, such as a search index, has no root page. Its rows can be read only if dbwrap has the table's module, and dbwrap has
-    /// the modules for full-text search and R*Tree. <c>is_index</c> marks a virtual table, and <c>storage</c> says where a table's rows are
-    /// stored. The constant columns are facts that vary only on other database systems. For example, SQLite keeps no estimate of a table's
-    /// size.
+    /// Selects the tables of the main database, in the columns that <see cref="TableCensusExtensions.ListTables"/> reads. <c>storage</c> is
+    /// the table's first page in the file (its root page). A virtual table, such as a search index, has no root page, and <c>is_index</c>
+    /// marks such a table. Reading a virtual table needs its module. dbwrap has only the modules for full-text search and R*Tree, which
+    /// <c>is_readable</c> tests for. The constant columns vary only on other database systems.
     /// </summary>
     public override string ListTablesSql =>
         """
@@ -64,7 +64,8 @@ internal sealed class SqliteTableCensus : TableCensus
     }
 
     /// <summary>
-    /// Returns the tables that existed before a migration and that the migration has dropped, even if it renamed them first.
+    /// Returns the tables that the migration has dropped, even if it renamed them first. Only tables that existed before the migration
+    /// count.
     /// </summary>
     /// <param name="work">The migration's transaction, whose statements have run but are not committed yet.</param>
     public override IReadOnlyList<RemovedTable> FindRemovedTables(FinishedWork work)
@@ -81,13 +82,13 @@ internal sealed class SqliteTableCensus : TableCensus
             return transaction.TableMoves;
         }
 
-        // The migration is a program, such as a Python file, which has reported the statements that it ran. They are joined into one
-        // script. Each semicolon gets a line of its own, because a statement might end in a line comment.
+        // The migration is a program, such as a Python file, and has reported the statements that it ran. Those statements are joined into
+        // one script. Each semicolon gets a line of its own, because a statement might end in a line comment.
         var programSql = SourceText.From(path: "", string.Join("\n;\n", work.ProgramStatements));
         return TableMove.FindAll(SqliteSplitter.Split(programSql));
     }
 
-    /// <summary>Returns the tables that the moves have not dropped, each under the name that it has after the moves.</summary>
+    /// <summary>Returns the tables that the moves have not dropped, keyed by their names after the moves.</summary>
     private static Dictionary<string, TableSnapshot> ReplayMoves(IEnumerable<TableSnapshot> tables, IEnumerable<TableMove> moves)
     {
         var tablesByName = tables.ToDictionary(table => table.Name.Name);

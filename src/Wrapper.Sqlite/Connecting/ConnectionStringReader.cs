@@ -3,8 +3,8 @@ using System.Data.Common;
 namespace Wrapper.Sqlite.Connecting;
 
 /// <summary>
-/// Reads the kind of connection string that .NET applications use for SQLite, such as <c>Data Source=app.db;Mode=ReadWrite</c>.
-/// <see cref="SqliteUrl"/> uses this class for text that has no scheme.
+/// Reads a .NET connection string for SQLite, such as <c>Data Source=app.db;Mode=ReadWrite</c>. <see cref="SqliteUrl"/> uses this class for
+/// text that has no scheme.
 /// </summary>
 internal static class ConnectionStringReader
 {
@@ -37,7 +37,7 @@ internal static class ConnectionStringReader
         return new UrlParts(dataSource.Path, [.. dataSource.Parameters, .. sqliteSettings]);
     }
 
-    /// <summary>Reads a data source, which is either a plain path or a <c>file:</c> URI.</summary>
+    /// <summary>Reads a data source, which is either a file path or a <c>file:</c> URI.</summary>
     private static UrlParts ReadDataSource(string dataSource)
     {
         if (dataSource.StartsWith(UrlReader.FileScheme, StringComparison.Ordinal))

@@ -8,7 +8,7 @@ internal sealed class DatabaseFile(Engine engine, string path, UriParameters par
     private const int WriteVersionOffset = 18;
     private const int WalWriteVersion = 2;
 
-    /// <summary>The folder that holds the file.</summary>
+    /// <summary>The folder that contains the file.</summary>
     public string Folder => Path.GetDirectoryName(path) ?? path;
 
     /// <summary>Opens the file for a caller that only reads. A missing file is not created, and reads as an empty database.</summary>
@@ -24,8 +24,8 @@ internal sealed class DatabaseFile(Engine engine, string path, UriParameters par
         }
 
         // The first read would create the "-wal" and "-shm" files. A user without write permission on the database cannot remove those
-        // files again, and they would then lock the database's owner out. So open the file as "immutable", which promises SQLite that the
-        // file does not change. SQLite then creates neither file.
+        // files again, and the files would then prevent the database's owner from using the database. So open the file as "immutable",
+        // which promises SQLite that the file does not change. SQLite then creates neither file.
         handle.Dispose();
         var immutableName = parameters.BuildNameToOpen(path, immutable: true);
         return SqliteHandle.Open(engine, immutableName, mayCreate: false, stop);
@@ -38,7 +38,7 @@ internal sealed class DatabaseFile(Engine engine, string path, UriParameters par
         var readOnlyParameter = parameters.ReadOnlyParameter;
         if (readOnlyParameter is not null)
         {
-            // The URL has mode=ro or immutable=1. In the messages of this class, "it" is the database, which the caller names.
+            // The URL has mode=ro or immutable=1. In the messages of this class, "it" is the database. The caller adds the database's name.
             // SQLite has no login, but LoginRefused is the kind of error that tells the caller not to try again.
             var message = $"its URL says {readOnlyParameter}, and there is something to write";
             throw new DatabaseException(DatabaseErrorKind.LoginRefused, message)
@@ -59,8 +59,8 @@ internal sealed class DatabaseFile(Engine engine, string path, UriParameters par
     }
 
     /// <summary>
-    /// Creates what <see cref="OpenForWriting"/> does not create by itself. That is the folder, and also the file if the URL says
-    /// <c>mode=rw</c>, which means "read and write, but do not create".
+    /// Creates the database's folder. <see cref="OpenForWriting"/> normally creates the file, but not if the URL says <c>mode=rw</c> ("read
+    /// and write, but do not create"). In that case this method creates the file too.
     /// </summary>
     public void Create(CancellationToken stop)
     {
@@ -90,7 +90,7 @@ internal sealed class DatabaseFile(Engine engine, string path, UriParameters par
     }
 
     /// <summary>
-    /// Tells whether the database is in WAL (write-ahead log) mode but has no "-wal" file. No program is connected then, and all data
+    /// Whether the database is in WAL (write-ahead log) mode but has no "-wal" file. No program is connected then, and all data
     /// is in the main file.
     /// </summary>
     private bool IsInWalModeAndUnused()

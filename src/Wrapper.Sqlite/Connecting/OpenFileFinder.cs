@@ -3,8 +3,9 @@ using System.Globalization;
 namespace Wrapper.Sqlite.Connecting;
 
 /// <summary>
-/// Finds the other processes that have a database file open, so that a message can name them. SQLite keeps no list of its clients, so
-/// this class reads Linux's <c>/proc</c>. It sees only the processes in this container that the current user is allowed to inspect.
+/// Finds the other processes that have a database file open, so that a message can name them. SQLite keeps no list of its clients, so this
+/// class reads Linux's <c>/proc</c>. It cannot see processes in other containers, or processes that the current user is not allowed to
+/// inspect.
 /// </summary>
 internal static class OpenFileFinder
 {

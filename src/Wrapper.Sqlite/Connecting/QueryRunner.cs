@@ -3,7 +3,8 @@ using Microsoft.Data.Sqlite;
 namespace Wrapper.Sqlite.Connecting;
 
 /// <summary>
-/// Runs dbwrap's own queries for a <see cref="SqliteHandle"/>, through Microsoft.Data.Sqlite. It returns every value as text.
+/// Runs queries for a <see cref="SqliteHandle"/>, through Microsoft.Data.Sqlite. The statements of migrations do not use this class. It
+/// returns every value as text.
 /// </summary>
 internal sealed class QueryRunner(SqliteConnection connection) : IDisposable
 {
@@ -32,8 +33,8 @@ internal sealed class QueryRunner(SqliteConnection connection) : IDisposable
         }
         catch (InvalidOperationException error)
         {
-            // A query that a user wrote, such as the query that reports the progress of a background migration, can contain a parameter
-            // that has no value.
+            // The library throws this for a parameter without a value. That can happen in a query that a user wrote, such as the progress
+            // query of a background migration.
             throw new DatabaseException(DatabaseErrorKind.InvalidStatement, error.Message, error);
         }
     }
@@ -57,7 +58,7 @@ internal sealed class QueryRunner(SqliteConnection connection) : IDisposable
         return command;
     }
 
-    /// <summary>Gives the parameters <c>$1</c>, <c>$2</c> and so on the values of the query's arguments.</summary>
+    /// <summary>Binds the query's arguments to the parameters <c>$1</c>, <c>$2</c> and so on.</summary>
     private static void BindArguments(SqliteCommand command, Query query)
     {
         command.Parameters.Clear();
@@ -68,8 +69,8 @@ internal sealed class QueryRunner(SqliteConnection connection) : IDisposable
     }
 
     /// <summary>
-    /// Converts an argument to the value to bind. Numbers and booleans keep their type, because SQLite does not convert text to a
-    /// number when it compares two expressions. All other arguments become text.
+    /// Converts an argument to the value to bind. Numbers and booleans keep their type, because SQLite does not convert text to a number
+    /// when it compares two expressions. All other arguments become text. (<c>ArgumentText</c> returns null only for a null argument.)
     /// </summary>
     private static object ToParameterValue(Query query, int index)
     {

@@ -1,6 +1,6 @@
 namespace Wrapper.Sqlite.Connecting;
 
-/// <summary>A SQLite database file and the way to open it, as <see cref="SqliteUrl.Parse"/> has read them from a URL.</summary>
+/// <summary>The path of a SQLite file and the options for opening it. <see cref="SqliteUrl.Parse"/> reads both from a URL.</summary>
 /// <param name="FilePath">The absolute path of the file. The file need not exist.</param>
 internal sealed record SqliteAddress(string FilePath, UriParameters Parameters)
 {

@@ -55,7 +55,7 @@ internal static class SqliteErrors
                 return DatabaseErrorKind.InvalidStatement;
 
             default:
-                // An error such as "cannot VACUUM from within a transaction" has no result code of its own.
+                // An error such as "cannot VACUUM from within a transaction" has no special result code, so its text is checked.
                 var isRefusedInTransaction = message.Contains("within a transaction", StringComparison.Ordinal);
                 return isRefusedInTransaction ? DatabaseErrorKind.NeedsOwnTransaction : DatabaseErrorKind.InvalidStatement;
         }

@@ -6,9 +6,8 @@ namespace Wrapper.Sqlite.Connecting;
 
 /// <summary>One open SQLite connection, which runs dbwrap's own queries and the statements of migrations.</summary>
 /// <remarks>
-/// Microsoft.Data.Sqlite opens the connection and runs dbwrap's own queries. The raw SQLite handle is used only for what that library
-/// has no API for: passing a migration's bytes unchanged, the position of an error, interrupting a statement, a busy timeout of less
-/// than a second, the authorizer (a callback that learns which objects a statement touches), and the state of the connection.
+/// Microsoft.Data.Sqlite opens the connection and runs dbwrap's own queries. The raw SQLite handle is used only where that library has no
+/// API. For example, the raw handle runs a migration's bytes unchanged, reports the position of an error, and interrupts a statement.
 /// </remarks>
 internal sealed partial class SqliteHandle : ISqlSession, IDisposable
 {
@@ -145,7 +144,7 @@ internal sealed partial class SqliteHandle : ISqlSession, IDisposable
     }
 
     /// <summary>
-    /// Compiles and runs one statement of a migration. SQLite's parser might find several statements in text that dbwrap took for one
+    /// Compiles and runs one statement of a migration. SQLite's parser might find several statements in text that dbwrap interpreted as one
     /// statement, so this method continues until no text is left.
     /// </summary>
     private void RunStatement(SqlScript script, Statement statement)
@@ -167,7 +166,7 @@ internal sealed partial class SqliteHandle : ISqlSession, IDisposable
                     throw GetLastError(errorOffset);
                 }
 
-                // Text that holds only a comment compiles to no statement.
+                // Text that contains only a comment compiles to no statement.
                 if (!compiledStatement.IsInvalid)
                 {
                     StepToEnd(compiledStatement, startOffset);

@@ -1,9 +1,9 @@
 namespace Wrapper.Sqlite.Connecting;
 
 /// <summary>
-/// Works out which SQLite file a database URL names. dbwrap usually gets the application's own URL, so it accepts the forms of the
-/// common drivers: <c>sqlite:app.db</c>, <c>sqlite:////data/app.db</c>, <c>jdbc:sqlite:app.db</c>, <c>file:app.db?mode=rw</c>, and
-/// the connection string <c>Data Source=app.db</c>.
+/// Determines which SQLite file a database URL names. dbwrap usually gets the application's own URL, so it accepts the forms of the common
+/// drivers: <c>sqlite:app.db</c>, <c>sqlite:////data/app.db</c>, <c>jdbc:sqlite:app.db</c>, <c>file:app.db?mode=rw</c>, and the connection
+/// string <c>Data Source=app.db</c>.
 /// </summary>
 internal static class SqliteUrl
 {
@@ -21,10 +21,10 @@ internal static class SqliteUrl
         "authtoken",
     ];
 
-    /// <summary>Settings in which drivers take the key of an encrypted file.</summary>
+    /// <summary>The settings that drivers use for the key of an encrypted file.</summary>
     private static readonly string[] EncryptionKeys = ["password", "pwd", "hexpassword", "key", "hexkey", "_key", "_pragma_key"];
 
-    /// <summary>Tells whether the text is a URL or a connection string for a SQLite file.</summary>
+    /// <summary>Whether the text is a URL or a connection string for a SQLite file.</summary>
     public static bool IsSqliteUrl(string url)
     {
         var hasSqliteForm = UrlReader.RemoveScheme(url) is not null || ConnectionStringReader.FindDataSource(url) is not null;
@@ -40,7 +40,7 @@ internal static class SqliteUrl
         var parts = afterScheme is null ? ConnectionStringReader.Read(url) : UrlReader.Read(url, afterScheme);
         var parameters = new UriParameters(parts.Parameters);
 
-        // An empty path means a temporary database to SQLite.
+        // SQLite interprets an empty path as a temporary database.
         var namesNoFile = parts.Path.Length == 0 || parts.Path.Contains(":memory:", StringComparison.Ordinal) || parameters.IsInMemory;
         if (namesNoFile)
         {
@@ -55,8 +55,8 @@ internal static class SqliteUrl
     }
 
     /// <summary>
-    /// Tells whether the URL names a database server. The connection strings of other database systems, such as SQL Server, have a
-    /// <c>Data Source</c> too, and dbwrap must not take a value such as <c>db.example.com,1433</c> for the name of a file.
+    /// Whether the URL names a database server. The connection strings of other database systems, such as SQL Server, have a <c>Data
+    /// Source</c> too, and dbwrap must not interpret a value such as <c>db.example.com,1433</c> as the name of a file.
     /// </summary>
     private static bool NamesServer(string url)
     {
@@ -67,12 +67,16 @@ internal static class SqliteUrl
         return HasAnySetting(url, ServerKeys) || EndsWithPort(possibleHost) || StartsWithLogin(possibleHost) || isRemoteLibsql;
     }
 
-    /// <summary>Returns the text at the place where a server's address would be. The result is empty if there is no such place.</summary>
+    /// <summary>
+    /// Returns the part that would be the host in a server's URL: the text after <c>//</c>, or the <c>Data Source</c> of a connection
+    /// string. The result is empty for a URL without <c>//</c>.
+    /// </summary>
     private static string FindPossibleHost(string url)
     {
         var afterScheme = UrlReader.RemoveScheme(url);
         if (afterScheme is null)
         {
+            // IsSqliteUrl has already checked that text without a scheme has a data source.
             return ConnectionStringReader.FindDataSource(url)!;
         }
 
@@ -120,7 +124,7 @@ internal static class SqliteUrl
 
     private static string GetScheme(string url) => url.Split(':')[0];
 
-    /// <summary>Tells whether a URL or a connection string gives one of the keys a value that is not empty.</summary>
+    /// <summary>Whether the URL or connection string sets one of the keys to a non-empty value.</summary>
     private static bool HasAnySetting(string url, string[] keys)
     {
         foreach (var setting in url.Split(';', '?', '&'))

@@ -13,7 +13,7 @@ internal static partial class TemporaryFolder
     private const int WritePermission = 2;
     private const int EnterPermission = 1;
 
-    /// <summary>Tells whether this process can write to at least one of the folders that SQLite tries by itself.</summary>
+    /// <summary>Whether this process can write to at least one of the folders that SQLite tries by itself.</summary>
     public static bool HasUsableDefault()
     {
         string?[] defaultFolders =

@@ -5,7 +5,7 @@ namespace Wrapper.Sqlite.Connecting;
 /// <c>data/app.db</c>. To other tools, the same URL is the absolute path <c>/data/app.db</c>.
 /// <para>
 /// dbwrap does not know which driver the application uses, so it looks at the disk. It chooses the file that exists. If neither file
-/// exists, it chooses the file whose folder exists. If that does not settle the question, it asks the user to write a clearer URL.
+/// exists, it chooses the file whose folder exists. If the choice is still unclear, it asks the user to write a clearer URL.
 /// </para>
 /// </summary>
 internal static class ThreeSlashPath

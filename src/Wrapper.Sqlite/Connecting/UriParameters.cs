@@ -24,8 +24,8 @@ internal sealed class UriParameters
     {
         foreach (var parameter in parameters)
         {
-            // Some drivers contain a port of SQLite to another programming language, and call their default VFS "os". So vfs=os is treated
-            // as if no VFS were named.
+            // Some drivers contain a translation of SQLite into another programming language. They call their default VFS "os". So vfs=os
+            // is treated as if no VFS were named.
             var namesDefaultVfs = parameter.Key == "vfs" && parameter.Value == "os";
             if (!namesDefaultVfs)
             {
@@ -56,7 +56,7 @@ internal sealed class UriParameters
     /// <summary>Whether the URL allows SQLite to create a missing file.</summary>
     public bool MayCreate => mode == OpenMode.ReadWriteCreate;
 
-    /// <summary>The parameter that forbids writing, as an error message names it. Null if the URL allows writing.</summary>
+    /// <summary>The parameter that forbids writing, as text for an error message. Null if the URL allows writing.</summary>
     public string? ReadOnlyParameter
     {
         get
@@ -90,7 +90,7 @@ internal sealed class UriParameters
 
     /// <summary>
     /// Builds the name that SQLite is asked to open. The name is a URI such as <c>file:%2Fdata%2Fapp.db?nolock=1</c> if there are
-    /// parameters to pass on. Otherwise the name is the plain path.
+    /// parameters to pass on. Otherwise the name is only the path.
     /// </summary>
     public string BuildNameToOpen(string path, bool immutable)
     {

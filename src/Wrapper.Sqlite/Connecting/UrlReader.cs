@@ -80,9 +80,9 @@ internal static class UrlReader
 
     /// <summary>
     /// Finds the URI in a URL such as <c>sqlite:file:app.db</c>. Most drivers pass a name that begins with <c>file:</c> to SQLite
-    /// unchanged. SQLAlchemy, which writes three slashes before the name, does so only if the URL has <c>uri=true</c>.
+    /// unchanged. SQLAlchemy's form is <c>sqlite:///file:app.db</c>, which contains a URI only if the URL has <c>uri=true</c>.
     /// </summary>
-    /// <returns>The text after <c>file:</c>, or null if the URL holds no such URI.</returns>
+    /// <returns>The text after <c>file:</c>, or null if the URL contains no such URI.</returns>
     private static string? FindNestedFileUri(string afterScheme, IReadOnlyList<UrlParameter> parameters)
     {
         var prefixAndUri = afterScheme.Split(FileScheme, count: 2);

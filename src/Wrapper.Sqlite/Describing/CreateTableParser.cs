@@ -4,13 +4,13 @@ using Wrapper.Sqlite.Syntax;
 namespace Wrapper.Sqlite.Describing;
 
 /// <summary>
-/// Parses a stored <c>CREATE TABLE</c> statement into schema objects, for <see cref="SqliteDescriber"/>. For example,
-/// <c>CREATE TABLE t (id int NOT NULL, CHECK (id > 0)) STRICT</c> gives three objects: the table <c>t</c> with the option
-/// <c>STRICT</c>, the column <c>id</c>, and a constraint.
+/// Parses a stored <c>CREATE TABLE</c> statement into schema objects, for <see cref="SqliteDescriber"/>. For example, <c>CREATE TABLE t (id
+/// int NOT NULL, CHECK (id > 0)) STRICT</c> produces three objects: the table <c>t</c> with the option <c>STRICT</c>, the column <c>id</c>,
+/// and a constraint.
 /// <para>
 /// A <see cref="Term"/> is one token of the statement. SQLite has already accepted the statement, so the parser does not check the syntax.
-/// It splits the text in the parentheses at the commas, which gives the definitions of the columns and constraints. It then splits each
-/// column into clauses, such as <c>NOT NULL</c> and <c>DEFAULT 0</c>.
+/// It splits the text in the parentheses at the commas. Each part defines one column or constraint. The parser then splits each column into
+/// clauses, such as <c>NOT NULL</c> and <c>DEFAULT 0</c>.
 /// </para>
 /// </summary>
 internal sealed class CreateTableParser(string tableName, string createSql)
@@ -47,6 +47,7 @@ internal sealed class CreateTableParser(string tableName, string createSql)
     /// <summary>Parses a table constraint. A constraint without a name gets its normalized text as its name.</summary>
     private SchemaObject ParseConstraint(List<Term> definition)
     {
+        // A definition has at least one token, so its text is not null.
         var text = GetText(definition)!;
         var hasName = definition[0].Is("CONSTRAINT");
         var name = hasName ? definition[1].UnquotedText : Normalize(text);
@@ -56,7 +57,7 @@ internal sealed class CreateTableParser(string tableName, string createSql)
 
     private SchemaObject ParseColumn(List<Term> definition)
     {
-        // The first part holds the column's name and its type, which might be missing. Each further part is one clause.
+        // The first part contains the column's name and its type, which might be missing. Each further part is one clause.
         var parts = SplitOutsideParentheses(definition, index => StartsColumnClause(definition, index));
         var nameAndType = parts[0];
         var column = new SchemaObject(ObjectKind.Column, Schema: null, Parent: tableName, Name: nameAndType[0].UnquotedText);
@@ -100,7 +101,7 @@ internal sealed class CreateTableParser(string tableName, string createSql)
         return column.With(SchemaProperty.Clauses, JoinInFixedOrder(otherClauses));
     }
 
-    /// <summary>Tells whether the token at an index begins a new clause of a column definition. The index is at least 1.</summary>
+    /// <summary>Whether the token at an index begins a new clause of a column definition. The index is at least 1.</summary>
     private static bool StartsColumnClause(List<Term> tokens, int index)
     {
         // In "CONSTRAINT positive CHECK (…)", the clause has already begun two tokens before CHECK.
@@ -153,7 +154,7 @@ internal sealed class CreateTableParser(string tableName, string createSql)
     }
 
     /// <summary>Splits tokens into parts. A new part never begins inside parentheses.</summary>
-    /// <param name="startsPart">Tells whether the token at an index begins a new part. It is not called for the first token.</param>
+    /// <param name="startsPart">Whether the token at an index begins a new part. It is not called for the first token.</param>
     private static List<List<Term>> SplitOutsideParentheses(List<Term> tokens, Func<int, bool> startsPart)
     {
         var parts = new List<List<Term>>();

@@ -13,8 +13,8 @@ internal static class SqliteDescriber
     private const int SqliteMajorVersion = 3;
 
     /// <summary>
-    /// Selects the tables, views, indexes and triggers that users have created. It leaves out SQLite's internal objects, the indexes
-    /// that constraints create (which have no SQL), and the "shadow" tables that a virtual table creates to store its rows.
+    /// Selects the tables, views, indexes and triggers that users have created. It leaves out SQLite's internal objects, and the automatic
+    /// indexes of constraints, which have no SQL. It also leaves out "shadow" tables, in which a virtual table stores its rows.
     /// </summary>
     private const string SelectObjects = """
         SELECT type, name, tbl_name, sql FROM main.sqlite_schema

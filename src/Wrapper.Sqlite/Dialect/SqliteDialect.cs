@@ -3,8 +3,8 @@ using Wrapper.Sqlite.Syntax;
 namespace Wrapper.Sqlite.Dialect;
 
 /// <summary>
-/// Writes the pieces of dbwrap's own SQL that differ between database engines, in the form that SQLite accepts. The shared code uses
-/// these pieces to build its queries, for example the query that records an applied migration.
+/// Writes small pieces of SQL in SQLite's syntax, such as quoted names and upserts. The shared code uses these pieces to build its queries,
+/// for example the query that records an applied migration.
 /// </summary>
 internal sealed class SqliteDialect : SqlDialect
 {

@@ -9,7 +9,7 @@ internal sealed class SqliteFunctions : SqlFunctions
     /// <summary>The current time in UTC, as text such as <c>2026-01-31 12:00:00.123</c>.</summary>
     public override string Clock => "datetime('now', 'subsec')";
 
-    /// <summary>The current time as milliseconds since 1970, which is how some tools store a time on SQLite.</summary>
+    /// <summary>The current time as milliseconds since 1970, which is how some migration tools store a time on SQLite.</summary>
     public override string ClockOrMilliseconds => "CAST(unixepoch('subsec') * 1000 AS INTEGER)";
 
     /// <summary>An empty string, because SQLite has no users.</summary>

@@ -10,12 +10,12 @@ namespace Wrapper.Sqlite.Dumping;
 /// Reads the rows of a table for <see cref="SqliteDumper"/>. Each value becomes the SQL that an <c>INSERT</c> needs, such as <c>42</c>,
 /// <c>'it''s'</c> or <c>NULL</c>.
 /// <para>
-/// The database has just been built by running migrations, and the dump becomes a script that replaces them. So a time between the start of
-/// those migrations and the present almost certainly comes from SQL such as <c>datetime('now')</c>. Such a value becomes an expression for
-/// "now" again, such as <c>CURRENT_TIMESTAMP</c>, in the format that the value has.
+/// Migrations have just built the database, and the dump becomes a script that replaces those migrations. A stored time might fall between
+/// the start of the migrations and the present. Such a time almost certainly comes from SQL such as <c>datetime('now')</c>. So the dump
+/// does not contain the fixed time. It contains an expression for "now" in the same format, such as <c>CURRENT_TIMESTAMP</c>.
 /// </para>
 /// </summary>
-/// <param name="startingPoint">Holds the time at which the migrations began to run.</param>
+/// <param name="startingPoint">Contains the time at which the migrations began to run.</param>
 internal sealed class RowDumper(ISqlSession session, DumpStartingPoint startingPoint)
 {
     /// <summary>
@@ -34,7 +34,7 @@ internal sealed class RowDumper(ISqlSession session, DumpStartingPoint startingP
         "%Y-%m-%dT%H:%M:%fZ",
     ];
 
-    /// <summary>Reads a table with the rows that the migrations have inserted ("seeded").</summary>
+    /// <summary>Reads a table and its rows. The table is called "seeded" because migrations have inserted the rows.</summary>
     public SeededTable ReadTable(StoredObject table)
     {
         var quotedTableName = SqliteDialect.Quote(table.Name);
@@ -70,7 +70,9 @@ internal sealed class RowDumper(ISqlSession session, DumpStartingPoint startingP
             .ToList();
     }
 
-    /// <summary>Tells whether the table has a row id that no column shows. An <c>INTEGER PRIMARY KEY</c> column is the row id.</summary>
+    /// <summary>
+    /// Whether the table has a row id that is not also a declared column. An <c>INTEGER PRIMARY KEY</c> column is the row id.
+    /// </summary>
     private static bool HasHiddenRowId(StoredObject table, List<DeclaredColumn> declaredColumns)
     {
         var keyColumns = declaredColumns.FindAll(column => column.IsInPrimaryKey);
@@ -87,10 +89,10 @@ internal sealed class RowDumper(ISqlSession session, DumpStartingPoint startingP
     /// <summary>
     /// Builds the expression that selects a column's value as SQL text. The expression has four cases, in this order:
     /// <list type="number">
-    /// <item>An integer that is a Unix time during the migrations gives <c>unixepoch()</c>.</item>
-    /// <item>Any other value that is not text gives its literal.</item>
-    /// <item>Text that is a time during the migrations, in a known format, gives an expression for "now" in that format.</item>
-    /// <item>Any other text gives <see cref="HexTextPrefix"/> and the text in hexadecimal.</item>
+    /// <item>An integer that is a Unix time during the migrations becomes <c>unixepoch()</c>.</item>
+    /// <item>Any other value that is not text becomes its literal.</item>
+    /// <item>Text that is a time during the migrations, in a known format, becomes an expression for "now" in that format.</item>
+    /// <item>Any other text becomes <see cref="HexTextPrefix"/> and the text in hexadecimal.</item>
     /// </list>
     /// </summary>
     private string BuildValueExpression(string columnName)
@@ -98,7 +100,7 @@ internal sealed class RowDumper(ISqlSession session, DumpStartingPoint startingP
         var column = SqliteDialect.Quote(columnName);
         var isDuringMigrations = $"BETWEEN {startingPoint.UnixSeconds} AND unixepoch()";
 
-        // Each case tests whether the value has one format: formatting the value in that format must give the same text again.
+        // Each case tests whether the value has one format: formatting the value in that format must produce the same text again.
         var formatCases = TimeFormats.Select(format => $"WHEN strftime('{format}', {column}) THEN 'strftime(''{format}'', ''now'')'");
 
         // In the SQL below, "+ 0" makes SQLite compare the value as a number, and the GLOB pattern matches text that starts like a date.
@@ -131,7 +133,7 @@ internal sealed class RowDumper(ISqlSession session, DumpStartingPoint startingP
         return values;
     }
 
-    /// <summary>Writes text as a string literal. Text that might not survive in a script file is written as bytes with a cast.</summary>
+    /// <summary>Writes text as a string literal. Text that a script file could damage is written as bytes with a cast.</summary>
     private static string ConvertHexToTextLiteral(string hex)
     {
         var bytes = Convert.FromHexString(hex);

@@ -4,8 +4,8 @@ namespace Wrapper.Sqlite.Dumping;
 
 /// <summary>
 /// Turns a SQLite database back into SQL. <c>dbwrap squash</c> runs many migrations on a temporary database, and uses the dump of that
-/// database as one script that replaces the migrations. It then runs the script on a second database, and checks that the two databases are
-/// the same.
+/// database as one script that replaces the migrations. The command then runs the script on a second database, and checks that the two
+/// databases are the same.
 /// <para>
 /// A dump has three parts: the schema (the <c>CREATE</c> statements that SQLite has stored), the rows of the tables, and the remaining
 /// state, such as the <c>AUTOINCREMENT</c> counters. The <see cref="StateTables"/>, in which dbwrap records migrations, are left out.
@@ -37,7 +37,7 @@ internal sealed class SqliteDumper : IDumper
         return tables.Select(rowDumper.ReadTable).ToList();
     }
 
-    /// <summary>Writes the statements that restore the state that is neither schema nor rows.</summary>
+    /// <summary>Writes the statements that restore the <c>AUTOINCREMENT</c> counters and the numbers in the file's header.</summary>
     public IReadOnlyList<string> ReadStateStatements(ISqlSession session, StateTables stateTables)
     {
         var statements = DumpAutoIncrementCounters(session);
@@ -62,7 +62,7 @@ internal sealed class SqliteDumper : IDumper
     /// <summary>Writes the schema in two parts. Tables are created before the rows, and indexes, views and triggers after them.</summary>
     public SchemaScript DumpSchema(IDatabase database, IConnection session, StateTables stateTables, DumpStartingPoint startingPoint)
     {
-        // Creating a virtual table also creates the shadow tables that hold its data.
+        // Creating a virtual table also creates the shadow tables that store its data.
         var storedObjects = StoredObject.ReadAll(session, stateTables).FindAll(storedObject => !storedObject.IsShadow);
         var createTables = JoinCreateStatements(storedObjects.Where(storedObject => storedObject.IsTable));
         var createOtherObjects = JoinCreateStatements(storedObjects.Where(storedObject => !storedObject.IsTable));
@@ -78,7 +78,7 @@ internal sealed class SqliteDumper : IDumper
         );
     }
 
-    /// <summary>Writes the statements that restore <c>sqlite_sequence</c>, which holds each table's highest id so far.</summary>
+    /// <summary>Writes the statements that restore <c>sqlite_sequence</c>, which contains each table's highest id so far.</summary>
     private static List<string> DumpAutoIncrementCounters(ISqlSession session)
     {
         // SQLite creates sqlite_sequence together with the first table that has an AUTOINCREMENT column.

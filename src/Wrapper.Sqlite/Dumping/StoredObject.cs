@@ -33,8 +33,8 @@ internal sealed record StoredObject(string Name, string CreateSql, bool IsTable,
         """;
 
     /// <summary>
-    /// Lists the objects of the main database in the order of their creation, without the tables in which dbwrap records migrations
-    /// (<paramref name="stateTables"/>).
+    /// Lists the objects of the main database in the order of their creation. dbwrap's tables, such as <paramref name="stateTables"/>, are
+    /// left out.
     /// </summary>
     public static List<StoredObject> ReadAll(ISqlSession session, StateTables stateTables)
     {

@@ -3,11 +3,11 @@ using Wrapper.Sqlite.Dialect;
 namespace Wrapper.Sqlite.ForeignKeys;
 
 /// <summary>
-/// Warns of foreign keys, views and triggers that still refer to a table which a migration has dropped.
+/// Warns of foreign keys, views and triggers that still refer to a dropped table.
 /// <para>
-/// When a table is renamed, SQLite rewrites everything that refers to the table. Suppose that a migration rebuilds <c>users</c> by
-/// renaming it to <c>users_old</c>, creating a new <c>users</c>, and dropping <c>users_old</c>. The foreign keys of other tables then
-/// refer to <c>users_old</c>, and SQLite reports that only when the application uses those keys.
+/// When a table is renamed, SQLite rewrites everything that refers to the table. Suppose that a migration rebuilds <c>users</c> by renaming
+/// it to <c>users_old</c>, creating a new <c>users</c>, and dropping <c>users_old</c>. The foreign keys of other tables then refer to
+/// <c>users_old</c>, which no longer exists. SQLite reports the error only when the application uses those keys.
 /// </para>
 /// </summary>
 internal static class DanglingReferences
@@ -27,7 +27,9 @@ internal static class DanglingReferences
         WHERE type IN ('view', 'trigger') AND instr(lower(sql), $2) AND $3
         """;
 
-    /// <summary>Returns a warning for each table that the script has dropped and that is still referred to.</summary>
+    /// <summary>
+    /// Checks the tables that the script has dropped. Returns a warning for each one that another object still refers to.
+    /// </summary>
     /// <param name="script">A script that has just run.</param>
     public static IEnumerable<string> FindWarnings(ISqlSession session, IDatabaseCatalog catalog, SqlScript script)
     {
@@ -61,7 +63,7 @@ internal static class DanglingReferences
         }
     }
 
-    /// <summary>Tells whether an operation is about a table that is neither temporary nor in an attached database.</summary>
+    /// <summary>Whether an operation is about a table that is neither temporary nor in an attached database.</summary>
     private static bool IsAboutMainTable(Operation operation)
     {
         var isInMainDatabase = !operation.Name.IsTemporary && operation.Name.Schema is (null or "main");

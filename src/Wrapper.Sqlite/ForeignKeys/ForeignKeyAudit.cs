@@ -1,16 +1,16 @@
 namespace Wrapper.Sqlite.ForeignKeys;
 
 /// <summary>
-/// Fails a migration that leaves new foreign key violations, which are rows whose parent row does not exist.
+/// Fails a migration that leaves new foreign key violations. A violation is a row whose parent row does not exist.
 /// <para>
 /// Migrations run with SQLite's foreign keys switched off. With the keys on, the usual way to rebuild a table (create a copy, drop the
-/// table, rename the copy) would delete the rows of every child table. So dbwrap checks the keys itself. It counts the violations
-/// before the migration, which gives the baseline, and counts them again before the commit. Violations that were already in the
-/// baseline do not fail the migration.
+/// table, rename the copy) would delete the rows of every child table. So dbwrap checks the keys itself. It counts the violations before
+/// the migration. That count is the "baseline". It counts them again before the commit. Violations that were already in the baseline do not
+/// fail the migration.
 /// </para>
 /// <para>
-/// Counting reads much of the database. So the count after one migration is reused as the baseline of the next migration, as long as the
-/// connection still holds SQLite's write lock, so that nobody else can have changed any rows.
+/// Counting reads much of the database. So the count after one migration is reused as the baseline of the next migration. This is valid
+/// only while the connection holds SQLite's write lock, because nobody else can change rows during that time.
 /// </para>
 /// </summary>
 internal sealed class ForeignKeyAudit(ISqlSession session)
@@ -29,7 +29,7 @@ internal sealed class ForeignKeyAudit(ISqlSession session)
     private ViolationCounts? nextBaseline;
 
     /// <summary>
-    /// Tells whether a statement might leave a row without its parent. The answer is yes for an unknown kind of statement.
+    /// Whether a statement might leave a row without its parent. The answer is yes for an unknown kind of statement.
     /// </summary>
     public static bool MayViolateKeys(SqlScript script, Statement statement)
     {
@@ -45,8 +45,8 @@ internal sealed class ForeignKeyAudit(ISqlSession session)
 
     /// <summary>Makes sure that there is a baseline. Call this before the first statement that might violate a foreign key.</summary>
     /// <param name="baselineNote">
-    /// A baseline in text form (a "note"). A file that needs several commits runs in parts, and this is the note that
-    /// <see cref="CheckAgainstBaseline"/> returned for an earlier part. Null means that the violations that exist now are the baseline.
+    /// A baseline in text form (a "note"). A file that needs several commits runs in parts. <see cref="CheckAgainstBaseline"/> returns the
+    /// note for one part, and the next part passes it in here. Null means that the violations that exist now are the baseline.
     /// </param>
     public void EnsureBaseline(string? baselineNote = null)
     {
@@ -59,7 +59,10 @@ internal sealed class ForeignKeyAudit(ISqlSession session)
         baseline ??= ViolationCounts.Read(session);
     }
 
-    /// <summary>Counts the violations again, and throws if there are new violations, unless those are allowed.</summary>
+    /// <summary>
+    /// Counts the violations again, and throws if there are new violations that are not allowed. <see cref="EnsureBaseline"/> must have run
+    /// before.
+    /// </summary>
     /// <param name="remedy">The advice at the end of the error message.</param>
     /// <param name="allowNewViolations">Whether a later part of the same file might still repair new violations.</param>
     /// <returns>
@@ -103,7 +106,7 @@ internal sealed class ForeignKeyAudit(ISqlSession session)
     }
 
     /// <summary>
-    /// Tells whether an operation of <c>ALTER TABLE</c> can add a foreign key or change what a key refers to. A new column can have a
+    /// Whether an operation of <c>ALTER TABLE</c> can add a foreign key or change what a key refers to. A new column can have a
     /// foreign key, and a rename can make an existing key point at another table or column.
     /// </summary>
     private static bool MayChangeForeignKeys(Operation operation)
@@ -118,7 +121,7 @@ internal sealed class ForeignKeyAudit(ISqlSession session)
         return addsForeignKey || renamesColumn;
     }
 
-    /// <summary>Tells whether the statement's first word is that of a command that cannot break a foreign key.</summary>
+    /// <summary>Whether the statement begins with one of these three words. Such a statement cannot break a foreign key.</summary>
     private static bool IsMaintenanceStatement(SqlScript script, Statement statement) =>
         script.Read(statement).IsAny("PRAGMA", "ANALYZE", "REINDEX");
 }

@@ -6,8 +6,8 @@ namespace Wrapper.Sqlite.ForeignKeys;
 /// <para>
 /// dbwrap checks SQLite's foreign keys only before a commit, and one statement might break a key that a later statement repairs. For
 /// example, <c>DELETE FROM users</c> might come before <c>DELETE FROM orders</c>. The plan has two rules for that. First, statements that
-/// might break a key are merged into one unit wherever dbwrap is free to choose the commits. Second, where a commit cannot be avoided,
-/// keys are allowed to stay broken past that commit, but only if a later statement of the file might still repair them.
+/// might break a key are merged into one unit where possible. Second, some commits cannot be avoided. A key may stay broken after such a
+/// commit, but only if a later statement of the file might repair it.
 /// </para>
 /// </summary>
 internal sealed class ForeignKeyUnitPlan
@@ -15,13 +15,14 @@ internal sealed class ForeignKeyUnitPlan
     private readonly Func<Statement, bool> mayViolateKeys;
 
     /// <summary>
-    /// The index of the statement after the last unit that might break a key, or 0 if there is no such unit. Only the kinds of statement
-    /// that can break a key, such as <c>DELETE</c>, can also repair a key. So no statement from this index on can repair a key.
+    /// The end of the last unit that might break a key, as the index of the next statement. It is 0 if there is no such unit. Only the
+    /// kinds of statement that can break a key, such as <c>DELETE</c>, can also repair a key. So no statement from this index on can repair
+    /// a key.
     /// </summary>
     private readonly int endOfKeyChanges;
 
     /// <param name="remainingUnits">The units of the file that have not run yet.</param>
-    /// <param name="mayViolateKeys">Tells whether a statement might leave a row without its parent.</param>
+    /// <param name="mayViolateKeys">Whether a statement might leave a row without its parent.</param>
     public ForeignKeyUnitPlan(SqlScript script, IReadOnlyList<CommitUnit> remainingUnits, Func<Statement, bool> mayViolateKeys)
     {
         this.mayViolateKeys = mayViolateKeys;
@@ -47,24 +48,24 @@ internal sealed class ForeignKeyUnitPlan
             return null;
         }
 
-        // A transaction that the file itself begins must leave the keys intact, unless the keys were broken before that transaction. Only
-        // such a transaction has opening statements, which begin with the file's BEGIN.
+        // An explicit transaction is one that the file begins with BEGIN. Only such a unit has Opening statements. It must leave the keys
+        // intact, unless they were already broken before it.
         var isExplicitTransaction = unit.Opening.Count > 0;
         var allowsNewViolations = mayBeRepairedLater && (!isExplicitTransaction || areKeysAlreadyBroken);
         return new ForeignKeyCheck(baselineNote, allowsNewViolations);
     }
 
     /// <summary>
-    /// Decides which units are merged. Only "loose" units can be merged, which are those outside the file's own transactions. Among
-    /// consecutive loose units, one group reaches from the first unit that might break a key to the last such unit. Every other unit is a
-    /// group by itself. For example, the loose units CREATE, DELETE, CREATE, UPDATE give two groups: the first CREATE, and the other three
+    /// Decides which units are merged. Only "loose" units can be merged. A loose unit is outside any BEGIN … COMMIT of the file. Among
+    /// consecutive loose units, one group extends from the first unit that might break a key to the last such unit. Every other unit is a
+    /// group by itself. For example, the loose units CREATE, DELETE, CREATE, UPDATE form two groups: the first CREATE, and the other three
     /// units.
     /// </summary>
     private List<UnitGroup> GroupUnits(IReadOnlyList<CommitUnit> units)
     {
         var groups = new List<UnitGroup>();
 
-        // The group that began with the first key-breaking unit of the current series of loose units. Null if there is no such unit yet.
+        // The index of the group that is still growing. Null until the current series of loose units has a unit that might break a key.
         int? growingGroupIndex = null;
         foreach (var unit in units)
         {
@@ -106,7 +107,7 @@ internal sealed class ForeignKeyUnitPlan
     }
 
     /// <summary>
-    /// Tells whether a unit might leave a row without its parent. A statement that runs alone, outside any transaction (such as
+    /// Whether a unit might leave a row without its parent. A statement that runs alone, outside any transaction (such as
     /// <c>VACUUM</c>), cannot do that. Neither can a transaction that the file rolls back.
     /// </summary>
     private bool MayBreakKeys(CommitUnit unit) => !unit.RunsAlone && !unit.RollsBack && unit.Body.Any(mayViolateKeys);

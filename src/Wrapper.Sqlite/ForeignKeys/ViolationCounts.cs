@@ -3,7 +3,7 @@ using System.Globalization;
 namespace Wrapper.Sqlite.ForeignKeys;
 
 /// <summary>
-/// The number of rows that violate a foreign key at one moment, for each pair of a child table and its parent table. A row violates a
+/// Counts of foreign key violations at one moment. There is one count for each pair of a child table and its parent table. A row violates a
 /// foreign key if it refers to a parent row that does not exist. <see cref="ForeignKeyAudit"/> compares two of these counts.
 /// </summary>
 internal sealed class ViolationCounts
@@ -58,14 +58,14 @@ internal sealed class ViolationCounts
     }
 
     /// <summary>
-    /// Describes the violations that are new compared with an earlier count, each as a phrase such as "2 rows of orders without a
-    /// parent in users". The list is empty if there are no new violations.
+    /// Describes the violations that the earlier count (the baseline) did not have. Each description is a phrase such as "2 rows of orders
+    /// without a parent in users". The list is empty if there are no new violations.
     /// </summary>
     public List<string> DescribeIncreasesSince(ViolationCounts baseline)
     {
-        // If a table was renamed, its old violations disappear under the old name and appear under the new name. So a pair of tables that
-        // is not in the baseline is allowed as many violations as have disappeared. For example, after "orders" is renamed to "purchases",
-        // the 3 old violations of orders/users show up as purchases/users, and are not new.
+        // If a table was renamed, its old violations disappear under the old name and appear under the new name. So the disappeared
+        // violations are counted, and a pair of tables that is not in the baseline may have that many. For example, after "orders" is
+        // renamed to "purchases", the 3 old violations of orders/users appear as purchases/users, and are not new.
         var disappearedEntries = baseline.rowCounts.Where(entry => !rowCounts.ContainsKey(entry.Key));
         var disappearedRowCount = disappearedEntries.Sum(entry => entry.Value);
 
@@ -124,9 +124,9 @@ internal sealed class ViolationCounts
         $"""SELECT "table" AS child, parent, count(*) AS row_count FROM {foreignKeyCheck} GROUP BY child, parent""";
 
     /// <summary>
-    /// Tells whether an error might be SQLite's "foreign key mismatch". SQLite cannot check a foreign key whose parent columns are not
-    /// unique. A full or failing disk gives the same <see cref="DatabaseErrorKind"/> but must not be ignored, so the word "disk" in the
-    /// message rules an error out.
+    /// Whether an error might be SQLite's "foreign key mismatch". SQLite cannot check a foreign key whose parent columns are not
+    /// unique. A disk error has the same <see cref="DatabaseErrorKind"/>, but must not be ignored. So the result is false if the message
+    /// contains "disk".
     /// </summary>
     private static bool MayBeUncheckableKey(DatabaseException error) =>
         error.Kind == DatabaseErrorKind.InvalidStatement && !error.Message.Contains("disk", StringComparison.Ordinal);

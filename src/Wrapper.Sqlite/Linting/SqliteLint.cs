@@ -11,15 +11,15 @@ namespace Wrapper.Sqlite.Linting;
 internal sealed class SqliteLint(Engine engine) : LintRules(engine)
 {
     /// <summary>
-    /// Counts the tokens that suggest that a SQL text was written for SQLite. Lint uses the count to guess which database system a folder
-    /// of migrations is for. <c>DATETIME</c> and <c>BLOB</c> count only where they are used as a column's type.
+    /// Counts the tokens that are typical of SQLite, such as <c>AUTOINCREMENT</c>. Lint uses the count to guess which database system a
+    /// folder of migrations is for. <c>DATETIME</c> and <c>BLOB</c> count only where they are used as a column's type.
     /// </summary>
     public override int CountDialectHints(byte[] text) => DialectHints.Count(text, IsTypicalOfSqlite, typeNames: ["DATETIME", "BLOB"]);
 
     /// <summary>
-    /// Returns the column with the properties that it gets from being in the primary key. On SQLite, a primary key usually implies nothing,
-    /// not even NOT NULL. The exception is <c>id INTEGER PRIMARY KEY</c>: that column is the row id, which is never null and which SQLite
-    /// fills in by itself.
+    /// Adds the properties that a primary key implies to one of the key's columns. On SQLite, a primary key usually implies nothing, not
+    /// even NOT NULL. The exception is <c>id INTEGER PRIMARY KEY</c>: that column is the row id. It is never null, and SQLite generates its
+    /// value.
     /// </summary>
     /// <param name="isWholeKey">Whether the primary key has no other column.</param>
     public override KnownColumn ApplyPrimaryKey(KnownColumn column, bool isWholeKey)
@@ -29,8 +29,8 @@ internal sealed class SqliteLint(Engine engine) : LintRules(engine)
     }
 
     /// <summary>
-    /// Says what harm a change of a column's type does, or returns null if the change is harmless. To SQLite, only a type's "affinity"
-    /// matters, which is the kind of value that the column prefers. <c>VARCHAR(50)</c> and <c>TEXT</c> have the same affinity, for example.
+    /// Returns the warning for a change of a column's type, or null if the change is harmless. To SQLite, only a type's "affinity" matters,
+    /// which is the kind of value that the column prefers. <c>VARCHAR(50)</c> and <c>TEXT</c> have the same affinity, for example.
     /// </summary>
     public override string? DescribeTypeChange(DataType? oldType, DataType newType, bool hasConversion)
     {

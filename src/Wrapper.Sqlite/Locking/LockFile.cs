@@ -4,12 +4,12 @@ using Microsoft.Win32.SafeHandles;
 namespace Wrapper.Sqlite.Locking;
 
 /// <summary>
-/// A file beside the database, such as <c>app.db-dbwrap-lock</c>, that dbwrap locks with <c>flock</c> while it migrates.
+/// A lock file beside the database, such as <c>app.db-dbwrap-lock</c>. dbwrap locks it with <c>flock</c> while it migrates.
 /// <para>
-/// SQLite's own write lock is not enough to keep other dbwrap processes out. That lock ends with every commit, and dbwrap must also
-/// give it up while a migration that is a program, such as a Python file, writes through its own connection. The lock on this file lasts
-/// for the whole run. Only the lock counts, not the existence of the file: if dbwrap is killed, the file stays but the kernel releases the
-/// lock.
+/// SQLite's own write lock is not enough to keep other dbwrap processes out. That lock ends with every commit. Also, a migration can be a
+/// program, such as a Python file, with a separate connection. dbwrap must release the write lock while that program runs. The lock on this
+/// file lasts for the whole run. Only the lock counts, not the existence of the file: if dbwrap is killed, the file stays but the kernel
+/// releases the lock.
 /// </para>
 /// </summary>
 internal sealed partial class LockFile(string databasePath) : IDisposable
@@ -35,8 +35,8 @@ internal sealed partial class LockFile(string databasePath) : IDisposable
     {
         try
         {
-            // FileShare.None makes .NET call flock() too, and throw if the file is locked. But an environment variable that is meant
-            // for a .NET application can switch that off, so this class also calls flock() itself.
+            // FileShare.None makes .NET call flock() too, and throw if the file is locked. But an environment variable can switch that
+            // behavior off, and the user might have set it for the application, so this class also calls flock() itself.
             var file = File.OpenHandle(GetPath(), FileMode.OpenOrCreate, FileAccess.Read, FileShare.None);
             var lockResult = flock(file, ExclusiveLock | DoNotWait);
             var isLockedByAnotherProcess = lockResult != 0 && Marshal.GetLastPInvokeError() == WouldBlockError;
@@ -77,7 +77,7 @@ internal sealed partial class LockFile(string databasePath) : IDisposable
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            // The file might belong to another user. It can stay, because an unlocked file keeps nobody out.
+            // The file might belong to another user. It can stay, because an unlocked file blocks nobody.
         }
         finally
         {
@@ -100,8 +100,8 @@ internal sealed partial class LockFile(string databasePath) : IDisposable
     }
 
     /// <summary>
-    /// Tells whether the file has been deleted since it was opened. The previous holder deletes the file before it releases the lock.
-    /// A lock on a deleted file keeps nobody out, because the next process creates a new file with the same name.
+    /// Whether the file has been deleted since it was opened. The previous holder deletes the file before it releases the lock. A
+    /// lock on a deleted file blocks nobody, because the next process creates a new file with the same name.
     /// </summary>
     private static bool IsDeleted(SafeFileHandle file)
     {

@@ -4,14 +4,14 @@ namespace Wrapper.Sqlite.Locking;
 
 /// <summary>
 /// The migration lock on SQLite, which lets only one process at a time migrate a database. The lock has two parts. The
-/// <see cref="LockFile"/> keeps other dbwrap processes out for the whole run. The <see cref="OuterTransaction"/>, which is a
-/// <c>BEGIN IMMEDIATE</c> transaction, keeps every other writer out, including other migration tools, until the first commit.
+/// <see cref="LockFile"/> keeps other dbwrap processes out for the whole run. The <see cref="OuterTransaction"/> is a <c>BEGIN
+/// IMMEDIATE</c> transaction. Until the first commit it blocks every other writer, including other migration tools.
 /// </summary>
 /// <param name="lockFile">The lock file, or null for a database in memory, which no other process can reach.</param>
 internal sealed class SqliteLock(SqliteSession session, LockFile? lockFile) : IDatabaseLock
 {
     /// <summary>
-    /// How long a statement waits for a lock that one of the application's connections holds, while this process holds the migration lock.
+    /// How long a statement waits when the application has locked the database. It applies once the migration lock is acquired.
     /// </summary>
     private static readonly TimeSpan BusyTimeoutWithLock = TimeSpan.FromSeconds(1);
 

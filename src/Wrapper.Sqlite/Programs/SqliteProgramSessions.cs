@@ -3,9 +3,9 @@ using Wrapper.Sqlite.ForeignKeys;
 namespace Wrapper.Sqlite.Programs;
 
 /// <summary>
-/// Begins and commits the transaction of a migration that is a program, such as a Python file. The program has its own SQLite
-/// connection, and dbwrap sends queries through that connection. As for a SQL file, foreign keys are switched off during the migration
-/// and checked before the commit.
+/// Begins and commits the transaction of a program migration. That is a migration written as a program, such as a Python file. The program
+/// has its own SQLite connection, and dbwrap sends queries through that connection. As in a SQL migration, foreign keys are switched off
+/// during the migration and checked before the commit.
 /// </summary>
 internal sealed class SqliteProgramSessions : IProgramSessions
 {

@@ -4,13 +4,13 @@ using Wrapper.Sqlite.Syntax;
 namespace Wrapper.Sqlite.Repairing;
 
 /// <summary>
-/// Searches the SQL text that a schema description stores for a SQLite object, such as a column's clauses or an index's definition. The
-/// search works on tokens, so a word inside a string or a comment never matches. dbwrap uses this class when it compares two schemas, and
-/// when it writes the SQL that repairs their differences. A <see cref="Term"/> is one token.
+/// Searches the SQL text of a schema object, such as a column's clauses or an index's definition. The search works on tokens, so a word
+/// inside a string or a comment never matches. dbwrap uses this class when it compares two schemas, and when it writes the SQL that repairs
+/// their differences. A <see cref="Term"/> is one token.
 /// </summary>
 internal static class DefinitionTokens
 {
-    /// <summary>Splits SQL text into tokens, without whitespace and comments. Null gives an empty list.</summary>
+    /// <summary>Splits SQL text into tokens, without whitespace and comments. For null, the list is empty.</summary>
     public static List<Term> Tokenize(string? sql) => SqlTerms.Tokenize(sql ?? "", SqliteSyntax.Instance.Rules);
 
     /// <summary>

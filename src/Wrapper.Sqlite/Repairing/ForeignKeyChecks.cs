@@ -43,7 +43,7 @@ internal static class ForeignKeyChecks
             return [];
         }
 
-        // A column has its REFERENCES among its clauses. A table constraint has it in its definition.
+        // A column has its REFERENCES among its clauses. A table constraint has REFERENCES in its definition.
         var sql = columnOrConstraint[SchemaProperty.Clauses] ?? columnOrConstraint[SchemaProperty.Definition];
         var tokens = DefinitionTokens.Tokenize(sql);
         var tableNames = new List<string>();

@@ -11,8 +11,7 @@ namespace Wrapper.Sqlite.Repairing;
 internal sealed class SqliteComparisonRules : IComparisonRules
 {
     /// <summary>
-    /// Patterns for the names of the tables and triggers that well-known programs, such as replication tools, create. An asterisk stands
-    /// for any text.
+    /// Name patterns for the tables and triggers of well-known programs, such as replication tools. An asterisk matches any text.
     /// </summary>
     private static readonly string[] ThirdPartyNamePatterns =
     [
@@ -51,8 +50,8 @@ internal sealed class SqliteComparisonRules : IComparisonRules
     }
 
     /// <summary>
-    /// Describes what an object has that no second object can have at the same time, such as its name. Two objects with the same
-    /// description conflict with each other. Returns null if the object has no such thing.
+    /// Returns a text such as "the name users" or "the primary key of users". Only one object can have that name or be that key, so two
+    /// objects with the same text conflict. Returns null for a column or a constraint that is not a primary key.
     /// </summary>
     public string? DescribeExclusiveResource(SchemaObject schemaObject)
     {
@@ -69,8 +68,8 @@ internal sealed class SqliteComparisonRules : IComparisonRules
 
     public bool AreEquivalent(string property, string expectedValue, string actualValue)
     {
-        // In DEFAULT "Abc", SQLite reads the quoted word as a string and not as a name, so the letter case matters. This method is called
-        // only for texts that differ, and Normalize would hide a difference in case.
+        // In DEFAULT "Abc", SQLite reads the quoted word as a string and not as a name, so the letter case matters. Normalize would hide a
+        // difference in case. This method is called only for texts that differ, so the two defaults count as different.
         if (property == SchemaProperty.Default && expectedValue.StartsWith('"'))
         {
             return false;

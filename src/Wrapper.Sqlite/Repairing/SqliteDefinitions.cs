@@ -6,8 +6,8 @@ using Wrapper.Sqlite.Syntax;
 namespace Wrapper.Sqlite.Repairing;
 
 /// <summary>
-/// Writes the SQLite statements that create and drop the objects of a schema description. They become part of a repair, which is the SQL
-/// that changes a database's actual schema into the expected schema.
+/// Writes SQLite's CREATE and DROP statements for schema objects. The statements become part of a repair, which is the SQL that changes a
+/// database's actual schema into the expected schema.
 /// </summary>
 internal static class SqliteDefinitions
 {
@@ -24,7 +24,7 @@ internal static class SqliteDefinitions
     public static string Drop(SchemaObject schemaObject) => $"DROP {schemaObject.KindKeyword()} {SqliteDialect.Quote(schemaObject.Name)}";
 
     /// <summary>
-    /// Writes the statement that creates an object, with the condition by which a script checks that the statement worked.
+    /// Writes the statement that creates an object. The result also has a SQL condition that is true if the statement has worked.
     /// </summary>
     /// <param name="members">The members of a table. Only a table's columns and constraints are used.</param>
     public static RepairStatement CreateWithSuccessCheck(SchemaObject schemaObject, IEnumerable<SchemaObject> members)
@@ -82,8 +82,9 @@ internal static class SqliteDefinitions
     }
 
     /// <summary>
-    /// Writes a column definition, such as <c>"email" TEXT NOT NULL DEFAULT '' COLLATE NOCASE UNIQUE</c>. Each <c>OptionalClause</c> gives
-    /// the prefix followed by the property's value, or nothing if the column lacks the property.
+    /// Writes a column definition, such as <c>"email" TEXT NOT NULL DEFAULT '' COLLATE NOCASE UNIQUE</c>. <c>OptionalClause</c> returns its
+    /// second argument followed by the property's value. For <c>NotNull</c> there is no value to add. If the column lacks the property, it
+    /// returns an empty string.
     /// </summary>
     private static string DefineColumn(SchemaObject column) =>
         SqliteDialect.Quote(column.Name)
@@ -95,9 +96,9 @@ internal static class SqliteDefinitions
         + column.OptionalClause(SchemaProperty.Generated, " GENERATED ALWAYS AS ");
 
     /// <summary>
-    /// Writes a condition that is true if the object exists. Existing rows can make a new column or index fail, and a virtual table fails
-    /// if the program that runs the SQL lacks the table's module, such as <c>fts5</c>. Returns null for views and triggers, which cannot
-    /// fail for such reasons.
+    /// Writes a condition that is true if the object exists. The check is needed because a creation can fail. Existing rows can violate a
+    /// new column or index. A virtual table needs its module, such as <c>fts5</c>, which the user's SQLite might lack. Views and triggers
+    /// cannot fail for such reasons, so the result is null for them.
     /// </summary>
     private static string? BuildExistenceCondition(SchemaObject schemaObject)
     {

@@ -8,7 +8,8 @@ namespace Wrapper.Sqlite.Repairing;
 /// <remarks>
 /// SQLite can alter very little in place. The planner groups the differences by table or view, and repairs each group in one of three ways:
 /// <list type="bullet">
-/// <item>A missing table, an unexpected table, a view or a virtual table is dropped or created as a whole, or both.</item>
+/// <item>A missing table is created, and an unexpected table is dropped. A changed view or virtual table is dropped and created
+/// again.</item>
 /// <item>If only indexes, triggers and simple new columns differ, each of those members is dropped or created separately.</item>
 /// <item>After any other change, the table is rebuilt and its rows are copied. See <see cref="TableRebuild"/>.</item>
 /// </list>
@@ -128,7 +129,8 @@ internal sealed class SqliteRepairPlanner(SchemaDescription expectedSchema, Sche
         if (isTable)
         {
             // While foreign keys are on, dropping a table can delete the rows of other tables that refer to the table. The pragma is for a
-            // user who runs this repair by itself. It is omitted from the script of all repairs, which has its own.
+            // user who runs this repair by itself. The script that combines all repairs omits the pragma, because that script switches
+            // foreign keys off at its start.
             dropStatements.Add(new RepairStatement("PRAGMA foreign_keys = OFF") { Placement = ScriptPlacement.Omitted, Causes = causes });
         }
 
@@ -195,8 +197,8 @@ internal sealed class SqliteRepairPlanner(SchemaDescription expectedSchema, Sche
     }
 
     /// <summary>
-    /// Lists the members that an object has after the repair. These are the expected members, and the extra members that the comparison has
-    /// ignored and so has not reported as a difference, such as a replication tool's trigger.
+    /// Lists the members that an object has after the repair. These are the expected members, plus the ignored members. An ignored member
+    /// exists only in the actual schema, but the comparison has not reported it. A replication tool's trigger is an example.
     /// </summary>
     private List<SchemaObject> ListMembersAfterRepair(SchemaObject expectedObject, SchemaObject? actualObject, List<Difference> causes)
     {

@@ -8,13 +8,13 @@ namespace Wrapper.Sqlite.Repairing;
 /// schema and its expected schema. It applies all repairs or none of them.
 /// </summary>
 /// <remarks>
-/// A plain transaction is not enough. After an error, SQLite keeps the transaction open, and the <c>sqlite3</c> shell goes on to the
+/// A transaction alone is not enough. After an error, SQLite keeps the transaction open, and the <c>sqlite3</c> shell continues to the
 /// <c>COMMIT</c>. So each statement that can fail is followed by a check, which adds a row to a temporary table if the statement has
 /// worked. Before the <c>COMMIT</c>, the script counts those rows, and rolls back if a row is missing.
 /// </remarks>
 internal static class SqliteRepairScript
 {
-    /// <summary>The start of an INSERT statement that rolls back the whole transaction if a row violates a constraint.</summary>
+    /// <summary>The first words of an INSERT. With them, SQLite rolls back the whole transaction if a row violates a constraint.</summary>
     public const string InsertOrRollback = "INSERT OR ROLLBACK";
 
     /// <summary>The temporary table <c>temp.dbwrap_mend</c>, which gets one row for each successful check.</summary>
@@ -23,7 +23,7 @@ internal static class SqliteRepairScript
     /// <summary>Returns the lines of the script.</summary>
     public static List<string> Build(IReadOnlyList<RepairStatement> statements)
     {
-        // The two pragmas keep SQLite from changing the views, triggers and foreign keys that refer to a renamed table.
+        // The two pragmas prevent SQLite from changing the views, triggers and foreign keys that refer to a renamed table.
         var lines = new List<string>
         {
             "PRAGMA foreign_keys = OFF;",

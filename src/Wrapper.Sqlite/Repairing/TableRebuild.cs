@@ -6,8 +6,8 @@ using Wrapper.Sqlite.Syntax;
 namespace Wrapper.Sqlite.Repairing;
 
 /// <summary>
-/// Writes the statements that give a SQLite table a new definition and keep its rows. dbwrap suggests these statements as a repair when a
-/// table differs from its expected definition in a way that <c>ALTER TABLE</c> cannot change.
+/// Writes the statements that give a SQLite table a new definition and keep its rows. dbwrap suggests these statements as a repair when
+/// <c>ALTER TABLE</c> cannot make the needed change.
 /// </summary>
 /// <remarks>
 /// <code>
@@ -22,8 +22,8 @@ namespace Wrapper.Sqlite.Repairing;
 /// COMMIT;
 /// PRAGMA legacy_alter_table = OFF;
 /// </code>
-/// It is the old table that gets the temporary name, and this protects the rows. If the copy fails, the rollback undoes the rename. A
-/// client that goes on after the error then finds no <c>dbwrap_old_users</c> to drop. The two pragmas stop SQLite from writing the
+/// The old table gets the temporary name, not the new table. This protects the rows. If the copy fails, the rollback undoes the rename. A
+/// client that continues after the error then finds no <c>dbwrap_old_users</c> to drop. The two pragmas stop SQLite from writing the
 /// temporary name into the views, triggers and foreign keys that refer to the table.
 /// </remarks>
 /// <param name="newMembers">The columns, constraints, indexes and triggers that the new table gets.</param>
@@ -118,7 +118,7 @@ internal sealed class TableRebuild(
         return names;
     }
 
-    /// <summary>Whether the member is a column that the old table has too, and whose values SQLite does not compute by itself.</summary>
+    /// <summary>Whether the member is a column that the old table has too. Generated columns are not copied.</summary>
     private bool IsCopiedColumn(SchemaObject newMember) =>
         newMember.Kind == ObjectKind.Column && !newMember.Has(SchemaProperty.Generated) && actualSchema.Contains(newMember);
 

@@ -8,19 +8,19 @@ namespace Wrapper.Sqlite.Running;
 internal sealed class SqliteBatchRules : BatchRules
 {
     /// <summary>
-    /// How long the batches pause now and then so that the application can write. A SQLite connection that waits for the write lock
-    /// tries again every 100 ms, so the pause is slightly longer than that.
+    /// The length of an occasional pause between batches, during which the application can write. A SQLite connection that waits for the
+    /// write lock tries again every 100 ms, so the pause is slightly longer than that.
     /// </summary>
     public override TimeSpan PauseForOtherWriters => TimeSpan.FromMilliseconds(110);
 
     /// <summary>
-    /// Chooses the options for a batch's transaction. dbwrap normally switches foreign keys off and checks all keys before the commit.
-    /// That check reads the whole database, which is too slow for every batch. So SQLite enforces the keys instead, provided that the
-    /// batch deletes nothing and therefore cannot start an <c>ON DELETE CASCADE</c>.
+    /// Chooses the options for a batch's transaction. dbwrap normally switches foreign keys off and checks all keys before the commit. That
+    /// check reads the whole database, which is too slow for every batch. So SQLite enforces the keys instead. This is done only for a
+    /// batch that deletes nothing, because a delete could start an <c>ON DELETE CASCADE</c>.
     /// </summary>
     public override TransactionOptions GetTransactionOptions(SqlScript batch, CommitUnit unit, TimeSpan ddlLockTimeout)
     {
-        // The unit holds the batch's statements. It has opening statements only if the batch contains its own BEGIN.
+        // The unit contains the batch's statements. It has opening statements only if the batch contains its own BEGIN.
         var beginsOwnTransaction = unit.Opening.Count > 0;
         var canEnforceKeys = !beginsOwnTransaction && unit.Body.All(statement => KeepsAllRows(batch.Analyze(statement)));
         if (!canEnforceKeys)
@@ -28,19 +28,19 @@ internal sealed class SqliteBatchRules : BatchRules
             return base.GetTransactionOptions(batch, unit, ddlLockTimeout);
         }
 
-        // This script never runs. dbwrap only reads the script in the options to decide whether to switch foreign keys on. KeepsSession
-        // marks the transaction as not being the end of a file, so dbwrap skips its own check of the keys.
+        // This script never runs. The script runner only inspects it, finds the pragma, and switches foreign keys on. dbwrap checks the
+        // keys at the end of a file. KeepsSession means that the file does not end here, so that check is skipped.
         var enforceKeysScript = batch.Syntax.Split(SourceText.From(path: "", "PRAGMA foreign_keys = ON"));
         return new TransactionOptions(enforceKeysScript) { KeepsSession = true };
     }
 
     /// <summary>
-    /// Returns the time limit of the final check, which is one more batch that runs just before a later migration drops the old data. Zero
-    /// means no limit. A limit would not help, because that migration's transaction blocks the application's writes in any case.
+    /// Returns the time limit of the "final check". That check is one last batch, which runs just before a later migration drops the old
+    /// data. Zero means no limit. A limit would not help, because that migration's transaction blocks the application's writes in any case.
     /// </summary>
     public override TimeSpan LimitFinalCheck(TimeSpan ddlLockTimeout) => TimeSpan.Zero;
 
-    /// <summary>Tells whether a statement only reads, inserts or updates. <c>INSERT OR REPLACE</c> counts as a delete.</summary>
+    /// <summary>Whether a statement only reads, inserts or updates. <c>INSERT OR REPLACE</c> counts as a delete.</summary>
     private static bool KeepsAllRows(StatementAnalysis analysis)
     {
         if (analysis.Kind is not (StatementKind.Query or StatementKind.RowChange))

@@ -3,14 +3,15 @@ using Wrapper.Sqlite.ForeignKeys;
 namespace Wrapper.Sqlite.Running;
 
 /// <summary>
-/// SQLite's part in one attempt to run a migration file. Most of the work is for a file that needs several commits, for example because
-/// it contains a <c>VACUUM</c>. Such a file is divided into commit units, which are sequences of statements that commit together.
+/// Performs the SQLite-specific steps of one attempt to run a migration file. Most of the work is for a file that needs several commits,
+/// for example because it contains a <c>VACUUM</c>. Such a file is divided into commit units, which are sequences of statements that commit
+/// together.
 /// </summary>
 /// <remarks>
-/// Migrations run with foreign keys switched off, and dbwrap checks the keys before each commit. <see cref="ForeignKeyUnitPlan"/>
-/// decides where the commits and the checks go. If keys have to stay broken past a commit, dbwrap stores a "resume note" with the
-/// file's progress. The note lists the violations that existed before, so that a later unit can find out which violations (rows without a
-/// parent row) are new.
+/// Migrations run with foreign keys switched off, and dbwrap checks the keys before each commit. <see cref="ForeignKeyUnitPlan"/> decides
+/// where the commits and the checks go. If keys have to stay broken after a commit, dbwrap stores a "resume note" with the file's progress.
+/// The note lists the violations (rows without a parent row) that existed before the file broke the keys. A later unit uses the note to
+/// determine which violations are new.
 /// </remarks>
 internal sealed class SqliteScriptRun(SqliteScriptRunner runner, ISqlSession session, IDatabaseCatalog catalog, SqlScript file) : IScriptRun
 {
@@ -35,8 +36,8 @@ internal sealed class SqliteScriptRun(SqliteScriptRunner runner, ISqlSession ses
     }
 
     /// <summary>
-    /// Decides what to do about a statement that was running outside a transaction when an earlier attempt stopped. Every such
-    /// statement is safe to repeat, except <c>VACUUM INTO</c>, which might already have written its copy of the database.
+    /// Decides whether to repeat an interrupted statement. An earlier attempt stopped while it ran the statement outside a transaction.
+    /// Every such statement is safe to repeat, except <c>VACUUM INTO</c>, which might already have written its copy of the database.
     /// </summary>
     public StatementRecovery Recover(SqlScript script, Statement statement, string? evidence)
     {
@@ -51,10 +52,10 @@ internal sealed class SqliteScriptRun(SqliteScriptRunner runner, ISqlSession ses
         return isVacuumInto ? StatementRecovery.InDoubt : StatementRecovery.RunAgain;
     }
 
-    /// <summary>Warns of foreign keys, views and triggers that still refer to a table which the file has dropped.</summary>
+    /// <summary>Warns of foreign keys, views and triggers that still refer to a dropped table.</summary>
     public IEnumerable<string> FindWarnings() => DanglingReferences.FindWarnings(session, catalog, file);
 
-    /// <summary>Tells whether the file might create a foreign key, or the database might already have a foreign key.</summary>
+    /// <summary>Whether the file might create a foreign key, or the database might already have a foreign key.</summary>
     private bool MayHaveForeignKeys()
     {
         var mayCreateForeignKey = file.Statements.Any(statement => file.Read(statement).ContainsAny("REFERENCES"));

@@ -7,8 +7,8 @@ namespace Wrapper.Sqlite.Running;
 /// <summary>
 /// Runs the SQL that users have written, such as migration files, on a SQLite connection.
 /// <para>
-/// Before a migration begins, this class makes two decisions. The first is whether SQLite enforces foreign keys during the migration,
-/// which it does only if the file asks for that. The second is whether the migration shares its commit with the migrations before it.
+/// Before a migration begins, this class makes two decisions. The first is whether SQLite enforces foreign keys during the migration.
+/// SQLite does so only if the file asks for that. The second is whether the migration shares its commit with the migrations before it.
 /// Every commit waits for the disk, so quick migrations are committed together. Each migration is only a savepoint inside the connection's
 /// real transaction, the <see cref="OuterTransaction"/>. A migration that has finished but still waits for that transaction's commit is
 /// called "deferred".
@@ -44,7 +44,8 @@ internal sealed class SqliteScriptRunner(SqliteSession session, IDatabaseCatalog
     /// </param>
     public IMigrationTransaction Begin(TransactionOptions options, ForeignKeyCheck? keyCheck, string? resumeNote)
     {
-        // Foreign keys can be switched on only outside a transaction, so a file that asks for them gets an outer transaction to itself.
+        // Foreign keys can be switched on only outside a transaction, so a file that asks for them gets a new outer transaction, which it
+        // does not share.
         var enforcesKeys = EnforcesForeignKeys(options.Script);
         if (enforcesKeys || ShouldCommitDeferredWorkBefore(options.Script))
         {
@@ -97,10 +98,10 @@ internal sealed class SqliteScriptRunner(SqliteSession session, IDatabaseCatalog
 
     public void WhenCommitted(Action action) => session.OuterTransaction.WhenCommitted(action);
 
-    /// <summary>Commits the migrations whose commit has been left for later.</summary>
+    /// <summary>Commits the deferred migrations.</summary>
     public void Flush() => session.OuterTransaction.Commit();
 
-    /// <summary>Tells whether a file asks SQLite itself to enforce foreign keys. For any other file dbwrap checks the keys.</summary>
+    /// <summary>Whether a file asks SQLite itself to enforce foreign keys. For any other file dbwrap checks the keys.</summary>
     public bool EnforcesForeignKeys(SqlScript script)
     {
         if (script != lastScript)
@@ -113,7 +114,7 @@ internal sealed class SqliteScriptRunner(SqliteSession session, IDatabaseCatalog
     }
 
     /// <summary>
-    /// Tells whether the finished but uncommitted migrations should be committed before a script begins. dbwrap is most likely to be
+    /// Whether the finished but uncommitted migrations should be committed before a script begins. dbwrap is most likely to be
     /// killed during a slow migration, and the earlier migrations should not be lost then.
     /// </summary>
     private bool ShouldCommitDeferredWorkBefore(SqlScript script)
@@ -133,7 +134,7 @@ internal sealed class SqliteScriptRunner(SqliteSession session, IDatabaseCatalog
         return isSmall && script.Statements.All(statement => LooksQuick(script.Analyze(statement)));
     }
 
-    /// <summary>Tells whether a statement only changes the schema, or only inserts rows that are written out in the statement.</summary>
+    /// <summary>Whether a statement only changes the schema, or is an INSERT that reads no table.</summary>
     private static bool LooksQuick(StatementAnalysis analysis)
     {
         var writes = analysis.Operations.OfType<WriteRows>().ToList();

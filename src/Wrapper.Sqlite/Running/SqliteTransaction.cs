@@ -13,11 +13,13 @@ namespace Wrapper.Sqlite.Running;
 /// </para>
 /// <para>
 /// The class also does two things that SQLite does not do. It checks the foreign keys before the commit, because migrations run with
-/// foreign keys off. And after a failure it sets back the pragmas that the migration has set, so that another try starts afresh.
+/// foreign keys off. After a failure, it restores the pragmas that the migration has changed, so that a retry starts with the original
+/// values.
 /// </para>
 /// <para>
-/// <see cref="TransactionOptions.KeepsSession"/> is true if the file goes on after this transaction, and for dbwrap's own writes. The
-/// connection's pragmas and temporary tables are then kept. Otherwise they are reset after the commit.
+/// <see cref="TransactionOptions.KeepsSession"/> is true in two cases: the file continues after this transaction, or the transaction
+/// contains only dbwrap's bookkeeping. The connection's pragmas and temporary tables are then kept. Otherwise they are reset after the
+/// commit.
 /// </para>
 /// </summary>
 internal sealed class SqliteTransaction : IMigrationTransaction
@@ -31,7 +33,7 @@ internal sealed class SqliteTransaction : IMigrationTransaction
     private readonly TransactionOptions options;
     private readonly List<TableMove> tableMoves = [];
 
-    /// <summary>The statements that set back the pragmas of this transaction. The latest changes are undone first.</summary>
+    /// <summary>The statements that undo this transaction's changes to pragmas. The latest changes are undone first.</summary>
     private readonly List<Query> pragmaUndoStatements = [];
 
     private bool hasRunOpeningStatements;
@@ -82,8 +84,8 @@ internal sealed class SqliteTransaction : IMigrationTransaction
 
     /// <summary>
     /// Checks the foreign keys, and returns the "resume note": a text that is stored for the next part of the file. The note is null while
-    /// the file has left no foreign key broken. Otherwise it lists the violations that existed before. A part without a
-    /// <see cref="KeyCheck"/> passes the earlier note on.
+    /// the file has left no foreign key broken. Otherwise it lists the violations that existed before the file broke the keys. Without a
+    /// <see cref="KeyCheck"/>, the earlier note is returned unchanged.
     /// </summary>
     public string? MakeResumeNote()
     {
@@ -95,7 +97,7 @@ internal sealed class SqliteTransaction : IMigrationTransaction
         return CheckForeignKeys();
     }
 
-    /// <summary>Carries out a <c>ROLLBACK</c> that the file itself contains. As in SQLite, the file's pragmas stay in effect.</summary>
+    /// <summary>Performs a <c>ROLLBACK</c> that the file itself contains. As in SQLite, the file's pragmas stay in effect.</summary>
     public void RollBack()
     {
         pragmaUndoStatements.Clear();
@@ -167,7 +169,7 @@ internal sealed class SqliteTransaction : IMigrationTransaction
             handle.Execute(RollBackToSavepoint, ReleaseSavepoint);
             handle.Execute(pragmaUndoStatements);
 
-            // The outer transaction might hold earlier migrations that have succeeded.
+            // The outer transaction might contain earlier migrations that have succeeded, so commit it.
             session.OuterTransaction.Commit();
         }
         else
@@ -196,7 +198,7 @@ internal sealed class SqliteTransaction : IMigrationTransaction
 
     /// <summary>
     /// Lists the statements that open the file's own transaction and have not run yet. The file's <c>BEGIN</c> is left out, because the
-    /// savepoint takes its place.
+    /// savepoint replaces it.
     /// </summary>
     private List<Statement> ListPendingOpeningStatements()
     {
@@ -255,9 +257,8 @@ internal sealed class SqliteTransaction : IMigrationTransaction
     }
 
     /// <summary>
-    /// Undoes what the file has done to the connection. The migration has already succeeded, so an error here must not make the caller
-    /// run the migration again. Such an error makes dbwrap start over on a new connection instead, where it reads again which migrations
-    /// are applied.
+    /// Undoes what the file has done to the connection. The migration has already succeeded, so an error here must not make the caller run
+    /// the migration again. Instead, dbwrap starts over on a new connection, and reads again which migrations are applied.
     /// </summary>
     private void ResetSession()
     {

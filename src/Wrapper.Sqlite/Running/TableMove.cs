@@ -3,8 +3,9 @@ using Wrapper.Sqlite.Connecting;
 namespace Wrapper.Sqlite.Running;
 
 /// <summary>
-/// The drop or the renaming of a table in the main database. The data guard, which refuses a migration that destroys rows unexpectedly,
-/// must know what became of each table. A SQLite table has no id that survives a rename, so the guard follows the list of these moves.
+/// One drop or rename of a table in the main database. The data guard is the check that refuses a migration that destroys rows
+/// unexpectedly. It must know what happened to each table. A SQLite table has no id that survives a rename, so the guard follows the list
+/// of these moves.
 /// </summary>
 /// <param name="Name">The table's name before the move, in lower case.</param>
 /// <param name="NewName">The table's name after the move, in lower case. Null if the table is dropped.</param>

@@ -4,17 +4,17 @@ using Wrapper.Sqlite.Connecting;
 namespace Wrapper.Sqlite.Scratch;
 
 /// <summary>
-/// Rewrites a migration so that it changes no other file when it runs on a scratch database. A scratch database is a temporary database
-/// on which dbwrap replays migrations. Two kinds of SQLite statement reach other files:
+/// Rewrites a migration for a scratch database, so that the migration changes no other file. A scratch database is a temporary database on
+/// which dbwrap replays migrations. Two kinds of SQLite statement reach other files:
 /// <list type="bullet">
 /// <item><c>ATTACH 'archive.db' AS archive</c> is changed to attach a copy of <c>archive.db</c>.</item>
-/// <item><c>VACUUM INTO 'backup.db'</c> is blanked out.</item>
+/// <item><c>VACUUM INTO 'backup.db'</c> is replaced with spaces.</item>
 /// </list>
 /// </summary>
 /// <param name="scratchFolder">The folder for the copies. It is removed together with the scratch database.</param>
 internal sealed class ScratchFileIsolation(Engine engine, string scratchFolder)
 {
-    /// <summary>How long copying a database waits at most for a program that is writing to that database.</summary>
+    /// <summary>How long the copy waits if another program has locked the original database.</summary>
     private static readonly TimeSpan CopyBusyTimeout = TimeSpan.FromSeconds(5);
 
     /// <summary>The path of each copy, by the path of the original. All migrations that attach one file get the same copy.</summary>
@@ -50,11 +50,11 @@ internal sealed class ScratchFileIsolation(Engine engine, string scratchFolder)
             return false;
         }
 
-        // A schema name can stand between the two words, as in VACUUM main INTO 'backup.db'.
+        // A schema name can appear between the two words, as in VACUUM main INTO 'backup.db'.
         return reader.SkipPast("INTO");
     }
 
-    /// <summary>Returns a copy of the text in which blanks replace the statement.</summary>
+    /// <summary>Returns a copy of the text, with spaces in place of the statement.</summary>
     private static byte[] BlankOut(byte[] bytes, Statement statement)
     {
         var newBytes = bytes.ToArray();
@@ -62,7 +62,7 @@ internal sealed class ScratchFileIsolation(Engine engine, string scratchFolder)
         return newBytes;
     }
 
-    /// <summary>Returns a copy of the text in which <c>ATTACH [DATABASE] 'file' AS alias</c> names a copy of the file.</summary>
+    /// <summary>Returns the text with one change: <c>ATTACH [DATABASE] 'file' AS alias</c> gets the path of the file's copy.</summary>
     private byte[] RedirectAttach(byte[] bytes, SqlScript script, Statement statement)
     {
         var reader = script.Read(statement);
@@ -88,7 +88,7 @@ internal sealed class ScratchFileIsolation(Engine engine, string scratchFolder)
         return [.. bytes[..nameToken.Start], .. newLiteral, .. bytes[nameToken.End..]];
     }
 
-    /// <summary>Tells whether the name means a database in memory, or a temporary database, which has an empty name.</summary>
+    /// <summary>Whether the name means a database in memory or a temporary database. An empty name means a temporary database.</summary>
     private static bool IsMemoryOrTemporaryDatabase(string name)
     {
         if (IsUri(name))

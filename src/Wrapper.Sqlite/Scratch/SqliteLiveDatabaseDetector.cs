@@ -7,23 +7,23 @@ namespace Wrapper.Sqlite.Scratch;
 /// Recognizes the application's real ("live") SQLite file in environment variables and in the source code of programs.
 /// <para>
 /// dbwrap sometimes replays migrations on a temporary scratch database. A migration that is a program, such as a shell script, could still
-/// find the live file, and change it a second time. <see cref="ScratchIsolation"/> uses this class to redirect the variables that lead to
-/// the live file, and to refuse a program that has the file's path written into it.
+/// find the live file, and change it a second time. <see cref="ScratchIsolation"/> uses this class for two purposes. It redirects the
+/// variables that point to the live file. It also refuses a program whose source code contains the file's path.
 /// </para>
 /// </summary>
 /// <param name="livePath">The absolute path of the live file.</param>
 internal sealed class SqliteLiveDatabaseDetector(string livePath) : ILiveDatabaseDetector
 {
-    /// <summary>The characters that can stand before or after a path in a shell script or in source code.</summary>
+    /// <summary>The characters that can appear before or after a path in a shell script or in source code.</summary>
     private static readonly char[] WordSeparators = [' ', '\t', '"', '\'', '`', '=', ';', ',', '(', ')'];
 
     private readonly string realLivePath = SymbolicLinks.ResolveAll(livePath);
 
     /// <summary>
-    /// Returns the value that a variable must get in order to lead to the scratch database. A URL is replaced by a URL, and a path by
-    /// a path. The result is null if the variable does not lead to the live file.
+    /// Returns a new value for a variable, so that the variable points to the scratch database. A URL is replaced by a URL, and a path by a
+    /// path. The result is null if the variable does not point to the live file.
     /// </summary>
-    /// <param name="scratch">The environment variables that lead to the scratch database.</param>
+    /// <param name="scratch">The environment variables that point to the scratch database.</param>
     public string? FindScratchValue(string name, string value, IReadOnlyDictionary<string, string?> scratch)
     {
         if (!LeadsToLiveFile(value))
@@ -34,7 +34,7 @@ internal sealed class SqliteLiveDatabaseDetector(string livePath) : ILiveDatabas
         return SqliteUrl.IsSqliteUrl(value) ? scratch["DATABASE_URL"] : scratch[SqliteAddress.FileVariable];
     }
 
-    /// <summary>Tells whether a line of text seems to name the live file.</summary>
+    /// <summary>Whether a line of text seems to name the live file.</summary>
     public bool IsLiveDatabaseNamedIn(string line) => line.Split(WordSeparators).Any(MayNameLiveFile);
 
     private bool MayNameLiveFile(string word)

@@ -4,8 +4,8 @@ using Wrapper.Sqlite.Syntax;
 namespace Wrapper.Sqlite.Sessions;
 
 /// <summary>
-/// Knows the pragmas that change a setting of the connection, and writes the statements that set such a pragma back. dbwrap needs those
-/// statements because neither a commit nor a rollback undoes a pragma that a migration has set.
+/// Writes the statements that restore the connection's pragmas, such as <c>cache_size</c>. dbwrap needs those statements because neither a
+/// commit nor a rollback undoes a pragma that a migration has set.
 /// </summary>
 internal static class ConnectionPragmas
 {
@@ -13,8 +13,8 @@ internal static class ConnectionPragmas
     public const string TempStore = "temp_store";
 
     /// <summary>
-    /// The pragmas that dbwrap sets back. <c>journal_mode</c> and <c>synchronous</c> are not listed, because
-    /// <see cref="CrashSafetyPragmas"/> handles them. <c>foreign_keys</c> is set anew for each transaction.
+    /// The pragmas that dbwrap restores. <c>journal_mode</c> and <c>synchronous</c> are not listed, because
+    /// <see cref="CrashSafetyPragmas"/> handles them. <c>foreign_keys</c> is set again for each transaction.
     /// </summary>
     private static readonly string[] Names =
     [
@@ -83,12 +83,12 @@ internal static class ConnectionPragmas
         var value = ReadValue(handle, pragmaName);
         if (pragmaName == "case_sensitive_like")
         {
-            // This pragma can be set but not read, so a comparison has to reveal its value.
+            // This pragma can be set but not read, so a test query determines its value.
             value = handle.Read("SELECT 'a' NOT LIKE 'A' AS is_case_sensitive")[0].Text(0);
         }
         else if (pragmaName == "secure_delete" && value == "2")
         {
-            // SQLite reports the mode FAST as 2, but would take a 2 in a statement for ON.
+            // SQLite reports the mode FAST as 2, but interprets a 2 in a statement as ON.
             value = "FAST";
         }
         else if (pragmaName == "writable_schema" && value == "0")

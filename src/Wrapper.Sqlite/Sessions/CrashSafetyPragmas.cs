@@ -4,11 +4,11 @@ using Wrapper.Sqlite.Syntax;
 namespace Wrapper.Sqlite.Sessions;
 
 /// <summary>
-/// Keeps a migration from switching off SQLite's protection against crashes. After <c>PRAGMA journal_mode = OFF</c> or
-/// <c>PRAGMA synchronous = OFF</c>, a migration that fails or is killed might not be rolled back.
+/// Prevents a migration from switching off SQLite's protection against crashes. After <c>PRAGMA journal_mode = OFF</c> or <c>PRAGMA
+/// synchronous = OFF</c>, a migration that fails or is killed might not be rolled back.
 /// <para>
-/// These two pragmas only affect dbwrap's own connection, so dbwrap sets them back at once. The exception is a change to or from the
-/// journal mode WAL (write-ahead log). That mode is stored in the database file and matters to the application, so such a change stays.
+/// These two pragmas only affect dbwrap's own connection, so dbwrap restores them at once. The exception is a change to or from the journal
+/// mode WAL (write-ahead log). That mode is stored in the database file and matters to the application, so such a change stays.
 /// </para>
 /// </summary>
 internal static class CrashSafetyPragmas
@@ -35,8 +35,8 @@ internal static class CrashSafetyPragmas
             return;
         }
 
-        // A migration is allowed to switch WAL mode off. But whichever mode it names, such as OFF or MEMORY, the connection gets SQLite's
-        // safe default mode. In every other case, the old value is restored.
+        // A migration is allowed to switch WAL mode off. But the mode that it names might be unsafe, such as OFF or MEMORY, so the
+        // connection always gets SQLite's default mode. In every other case, the old value is restored.
         var safeValue = oldValue == WalMode ? DefaultJournalMode : oldValue;
         handle.Execute($"PRAGMA {qualifiedName} = {safeValue}");
     }

@@ -5,8 +5,9 @@ namespace Wrapper.Sqlite.Sessions;
 
 /// <summary>
 /// Makes <c>PRAGMA page_size</c> and <c>PRAGMA auto_vacuum</c> work at the top of a first migration. These two pragmas set the layout of
-/// the database file. SQLite applies them only before a database gets its first table, but dbwrap has created its own tables by then. So,
-/// if the application has no table yet, dbwrap runs those pragmas and then a <c>VACUUM</c>, which rebuilds the file with the new settings.
+/// the database file. SQLite applies them only before a database gets its first table, but dbwrap has created its own tables by then. So if
+/// the application has no table yet, dbwrap runs those pragmas and then a <c>VACUUM</c>. The <c>VACUUM</c> rebuilds the file with the new
+/// settings.
 /// </summary>
 internal static class FileLayout
 {

@@ -9,9 +9,9 @@ namespace Wrapper.Sqlite.Sessions;
 /// outer transaction, so that together they wait for the disk only once.
 /// </summary>
 /// <remarks>
-/// A migration is called deferred if its savepoint has been released but the outer transaction is still open. Deferred migrations are
-/// lost if dbwrap is killed, and also after the errors that make SQLite roll back the whole transaction. After such an error dbwrap
-/// starts over and commits each migration by itself, so that the migrations before the failing migration stay applied.
+/// A migration is called deferred if its savepoint has been released but the outer transaction is still open. Deferred migrations are lost
+/// if dbwrap is killed, and also if an error makes SQLite roll back the whole transaction. After such an error dbwrap starts over and
+/// commits each migration by itself, so that the migrations before the failing migration stay applied.
 /// </remarks>
 internal sealed class OuterTransaction(SqliteHandle handle, ForeignKeyAudit audit, DeferralPolicy deferralPolicy)
 {

@@ -5,10 +5,10 @@ namespace Wrapper.Sqlite.Sessions;
 
 /// <summary>
 /// Undoes what a migration file does to its SQLite connection, so that the next file finds the connection unchanged. A file can set
-/// pragmas, create temporary objects and attach databases, and all of those outlast the file's transaction.
+/// pragmas, create temporary objects and attach databases, and all of those remain after the file's transaction.
 /// <para>
-/// SQLite has no statement that resets a connection. So <see cref="SaveStateBefore"/> reads the pragmas that a file is going to set,
-/// and <see cref="Restore"/> sets them back after the file.
+/// SQLite has no statement that resets a connection. So <see cref="SaveStateBefore"/> reads the pragmas that a file is going to set, and
+/// <see cref="Restore"/> restores them after the file.
 /// </para>
 /// </summary>
 internal sealed class SessionRestorer(SqliteHandle handle)
@@ -39,7 +39,8 @@ internal sealed class SessionRestorer(SqliteHandle handle)
 
         lastSavedScript = script;
 
-        // The effects that last for the whole session (the connection) are temporary objects and attached databases.
+        // A "session effect" is something that a statement leaves on the connection. Lifetime.Session means a temporary object or an
+        // attached database.
         var sessionEffects = script.Statements.SelectMany(statement => script.Analyze(statement).SessionEffects);
         if (sessionEffects.Any(effect => effect.Lifetime == Lifetime.Session))
         {

@@ -9,10 +9,10 @@ namespace Wrapper.Sqlite.State;
 internal sealed class SqliteStateSql : StateSql
 {
     /// <summary>
-    /// Selects the tables of the main database, each with the names of its columns on separate lines. $1 is the schema to list, or
-    /// null for all schemas. A virtual table, which has no root page, gets no column names. SQLite could read those only with the
-    /// table's module, and dbwrap might not have that module. <c>sees_all_rows</c> is always 1, because SQLite has no row-level security
-    /// that could hide rows.
+    /// Selects one row for each table of the main database. <c>column_names</c> contains the table's column names, separated by line
+    /// breaks. $1 is the schema to list, or null for all schemas. A virtual table, which has no root page, gets no column names. SQLite
+    /// could read those only with the table's module, and dbwrap might not have that module. <c>sees_all_rows</c> is always 1, because
+    /// SQLite has no row-level security that could hide rows.
     /// </summary>
     private const string SelectTablesWithColumns = """
         SELECT 'main' AS schema_name,
@@ -26,9 +26,9 @@ internal sealed class SqliteStateSql : StateSql
         """;
 
     /// <summary>
-    /// Selects the note of the marker view $1 (see <see cref="DefineMarker"/>), whose SQL ends like <c>SELECT '4F4B' AS _</c>. The query
-    /// cuts the note out of the view's stored SQL: it takes the text after the first single quote, and removes the ending <c>' AS _</c>.
-    /// Selecting from the view itself would fail if the view does not exist.
+    /// Selects the note of a marker (see <see cref="DefineMarker"/>). $1 is the name of the marker's view. The view's SQL ends like
+    /// <c>SELECT '4F4B' AS _</c>, where 4F4B is the note. The query extracts the note from that SQL: it takes the text after the first
+    /// single quote, and removes the ending <c>' AS _</c>. Selecting from the view itself would fail if the view does not exist.
     /// </summary>
     private const string SelectMarkerNote = """
         SELECT replace(substr(sql, instr(sql, '''') + 1), ''' AS _', '') AS note
@@ -51,8 +51,8 @@ internal sealed class SqliteStateSql : StateSql
     }
 
     /// <summary>
-    /// Writes the statements that create a state table, with the same index that the other migration tool would create for its history
-    /// table.
+    /// Writes the statements that create a state table. Flyway and golang-migrate create an index on their history table, so dbwrap creates
+    /// the same index.
     /// </summary>
     /// <param name="owner">
     /// Says which table to create. For a history table, this is the name of its format, such as <c>flyway</c>. For the journal, it is

@@ -17,8 +17,8 @@ internal sealed class SqliteStateStore(SqliteSession session) : IStateStore
     public IReadOnlyList<StateTables> LocateAtDefaultPlaces(IReadOnlyList<string> historyTables) => historyTables.Select(Locate).ToList();
 
     /// <summary>
-    /// Makes the state tables ready for new rows, and runs the caller's queries. On other database systems, an id sequence can lag behind
-    /// rows that were copied in by hand. SQLite takes the next id from the rows that exist, so only the caller's queries have to run.
+    /// Makes the state tables ready for new rows, and runs the queries in <c>alongside</c>. On other database systems, an id sequence can
+    /// lag behind rows that were copied in by hand. SQLite computes the next id from the existing rows, so there is nothing to prepare.
     /// </summary>
     public IReadOnlyList<IReadOnlyList<Row>> PrepareForWriting(StateTables tables, IReadOnlyList<Query> alongside) =>
         session.Handle.ReadAll(alongside);
@@ -31,8 +31,8 @@ internal sealed class SqliteStateStore(SqliteSession session) : IStateStore
     {
         session.OuterTransaction.BeginIfNeeded();
 
-        // A transaction belongs to a migration file, so an empty file stands in. KeepsSession leaves the connection's pragmas and
-        // temporary tables as they are.
+        // TransactionOptions needs a migration file. There is none here, so an empty script is passed. KeepsSession leaves the connection's
+        // pragmas and temporary tables as they are.
         var emptyScript = SqlScript.Empty(session.Handle.Engine.Syntax);
         var options = new TransactionOptions(emptyScript) { KeepsSession = true };
         using var transaction = new SqliteTransaction(session, options);

@@ -1,7 +1,7 @@
 namespace Wrapper.Sqlite.Syntax;
 
 /// <summary>
-/// Works out the affinity of a column, which is the kind of value that SQLite prefers to store in the column. SQLite uses a column's
+/// Determines the affinity of a column, which is the kind of value that SQLite prefers to store in the column. SQLite uses a column's
 /// declared type only to choose this affinity. For example, <c>BIGINT</c> has the affinity "integer", and <c>VARCHAR(50)</c> has "text".
 /// The rules, and their order, are those of SQLite's manual.
 /// </summary>

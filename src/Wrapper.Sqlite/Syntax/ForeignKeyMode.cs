@@ -3,16 +3,16 @@ namespace Wrapper.Sqlite.Syntax;
 /// <summary>
 /// Decides whether a script runs with SQLite's foreign keys on.
 /// <para>
-/// Migrations normally run with foreign keys off. With them on, the usual way to rebuild a table (create a copy, drop the table, rename
-/// the copy) would delete the rows of every child table. A script can ask for <c>PRAGMA foreign_keys = ON</c> so that its deletes
-/// cascade. SQLite ignores that pragma inside a transaction, so dbwrap has to choose one mode for the whole script. It turns foreign keys
-/// on if two conditions hold. The script's own pragmas have the keys on at every statement that works on the database, and the script
-/// neither drops nor renames a permanent table.
+/// Migrations normally run with foreign keys off. With them on, the usual way to rebuild a table (create a copy, drop the table, rename the
+/// copy) would delete the rows of every child table. A script can ask for <c>PRAGMA foreign_keys = ON</c> so that its deletes cascade.
+/// SQLite ignores that pragma inside a transaction, so dbwrap has to choose one mode for the whole script. dbwrap turns foreign keys on if
+/// two conditions are true. First, the script switches the keys on before its first statement that works on the database, and has them on
+/// for every such statement. Second, the script neither drops nor renames a permanent table.
 /// </para>
 /// </summary>
 internal static class ForeignKeyMode
 {
-    /// <summary>Tells whether SQLite should enforce foreign keys while the script runs.</summary>
+    /// <summary>Whether SQLite should enforce foreign keys while the script runs.</summary>
     public static bool IsEnforcedBy(SqlScript script)
     {
         var areKeysOn = false;
@@ -39,8 +39,8 @@ internal static class ForeignKeyMode
             }
         }
 
-        // A "PRAGMA foreign_keys = OFF" after the last such statement changes nothing. A script that has no such statement gets the
-        // mode that it sets last.
+        // A "PRAGMA foreign_keys = OFF" after the last statement that works on the database changes nothing. If the script has no statement
+        // that works on the database, its last pragma decides.
         return hasRunStatementWithKeysOn || areKeysOn;
     }
 

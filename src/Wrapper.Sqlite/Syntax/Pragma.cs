@@ -21,7 +21,7 @@ internal sealed record Pragma(string PragmaName, string? Value) : Operation(SqlO
         PragmaName is "user_version" or "application_id" or "schema_version" or "optimize" or "incremental_vacuum";
 
     /// <summary>Reads <c>name</c>, <c>name = value</c> or <c>name(value)</c>. A schema in front of the name is dropped.</summary>
-    /// <param name="reader">A reader that stands just after the word <c>PRAGMA</c>.</param>
+    /// <param name="reader">A reader that is positioned just after the word <c>PRAGMA</c>.</param>
     public static Pragma Read(TokenReader reader)
     {
         var qualifiedName = reader.ReadName();
@@ -37,7 +37,7 @@ internal sealed record Pragma(string PragmaName, string? Value) : Operation(SqlO
         return new Pragma(name, value);
     }
 
-    /// <summary>Returns the pragma to which a statement gives a value, or null if the statement gives no pragma a value.</summary>
+    /// <summary>Returns the pragma that a statement sets. Returns null if the statement is not a PRAGMA, or has no value.</summary>
     public static Pragma? SetBy(StatementAnalysis analysis) =>
         analysis.Operations.OfType<Pragma>().FirstOrDefault(pragma => pragma.Value is not null);
 }

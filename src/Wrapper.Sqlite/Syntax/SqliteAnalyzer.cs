@@ -4,9 +4,9 @@ namespace Wrapper.Sqlite.Syntax;
 /// Analyses the statements of a SQLite script. The base class reads standard SQL. This class reads <c>PRAGMA</c>, <c>ATTACH</c>,
 /// <c>DETACH</c> and <c>VACUUM</c>, and adds what each statement means on SQLite.
 /// <para>
-/// A <see cref="SessionEffect"/> is something that a statement sets up for later statements and that the database does not store, such as a
-/// temporary table. dbwrap must know these effects when it commits a file in parts, or resumes a file on a new connection. An effect's
-/// text, such as "this temporary object", names the effect in error messages.
+/// A <see cref="SessionEffect"/> is state that a statement leaves on the connection, such as a temporary table. Later statements can use
+/// that state, but the database does not store it. dbwrap must know these effects when it commits a file in parts, or resumes a file on a
+/// new connection. An effect's text, such as "this temporary object", names the effect in error messages.
 /// </para>
 /// </summary>
 internal sealed class SqliteAnalyzer(SqlScript script) : StandardAnalyzer(script)
@@ -113,7 +113,7 @@ internal sealed class SqliteAnalyzer(SqlScript script) : StandardAnalyzer(script
         return analysis;
     }
 
-    /// <summary>Tells whether a later statement might fail without <c>PRAGMA defer_foreign_keys = ON</c>.</summary>
+    /// <summary>Whether a later statement might fail without <c>PRAGMA defer_foreign_keys = ON</c>.</summary>
     private bool NeedsDeferredForeignKeys(Statement statement)
     {
         enforcesForeignKeys ??= ForeignKeyMode.IsEnforcedBy(Script);
@@ -121,9 +121,9 @@ internal sealed class SqliteAnalyzer(SqlScript script) : StandardAnalyzer(script
     }
 
     /// <summary>
-    /// Returns a function that recognizes the earlier statements on whose result this statement depends. A call of
-    /// <c>last_insert_rowid()</c> depends on an insert, and a call of <c>changes()</c> depends on any change of rows. Returns null if the
-    /// statement calls neither function.
+    /// Finds out whether the statement uses the result of an earlier write. <c>last_insert_rowid()</c> uses the result of an insert, and
+    /// <c>changes()</c> uses the result of any change of rows. The returned predicate is true for that kind of earlier statement. Returns
+    /// null if the statement calls neither SQL function.
     /// </summary>
     private Func<Statement, bool>? FindLastWriteTest(Statement statement)
     {

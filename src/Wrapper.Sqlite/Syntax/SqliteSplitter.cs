@@ -3,8 +3,8 @@ using System.Runtime.InteropServices;
 namespace Wrapper.Sqlite.Syntax;
 
 /// <summary>
-/// Finds the statements of a SQLite script. SQLite could find each statement as it runs the script, but dbwrap has to check all of
-/// them before the first one runs. A semicolon ends a statement unless it stands in a string, a comment or the body of a trigger.
+/// Finds the statements of a SQLite script. SQLite could find each statement as it runs the script, but dbwrap has to check all of them
+/// before the first one runs. A semicolon ends a statement unless it is inside a string, a comment or the body of a trigger.
 /// </summary>
 internal sealed partial class SqliteSplitter
 {
@@ -65,7 +65,7 @@ internal sealed partial class SqliteSplitter
     }
 
     /// <summary>
-    /// Moves past the statement's semicolon, and returns the byte offset in the script at which the last token before that semicolon ends.
+    /// Moves past the statement's semicolon. Returns the byte offset of the statement's end, which excludes the semicolon.
     /// </summary>
     private int ReadToEnd(Token firstToken, bool isTrigger)
     {
@@ -87,7 +87,7 @@ internal sealed partial class SqliteSplitter
     }
 
     /// <summary>
-    /// Tells whether a semicolon ends a <c>CREATE TRIGGER … BEGIN … END;</c> statement. A <c>CASE</c> inside the trigger's body ends with
+    /// Whether a semicolon ends a <c>CREATE TRIGGER … BEGIN … END;</c> statement. A <c>CASE</c> inside the trigger's body ends with
     /// <c>END</c> too, so SQLite itself is asked whether the statement is complete.
     /// </summary>
     private bool EndsTrigger(Token firstToken, Token previousToken, Token semicolon) =>

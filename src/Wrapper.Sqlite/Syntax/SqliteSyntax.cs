@@ -1,8 +1,8 @@
 namespace Wrapper.Sqlite.Syntax;
 
 /// <summary>
-/// Tells dbwrap how to read SQL that is written for SQLite. This class holds the rules for comments and quotes.
-/// <see cref="SqliteSplitter"/> splits a script into statements, and <see cref="SqliteAnalyzer"/> works out what each statement does.
+/// Tells dbwrap how to read SQL that is written for SQLite. This class contains the rules for comments and quotes.
+/// <see cref="SqliteSplitter"/> splits a script into statements, and <see cref="SqliteAnalyzer"/> determines what each statement does.
 /// </summary>
 internal sealed class SqliteSyntax() : StandardSyntax(SqliteRules)
 {
