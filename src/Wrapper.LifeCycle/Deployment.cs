@@ -12,14 +12,19 @@ namespace Wrapper.LifeCycle;
 /// <c>dbwrap run</c> goes through all stages. Commands such as <c>up</c> and <c>wait</c> stop before the application would start.
 /// </summary>
 /// <remarks>
-/// A stage that fails throws, so no later stage runs. A "step" is an extra command that the user has configured for a fixed stage, such as
-/// <c>prepare</c> or <c>before-start</c>. The "proof" is a last read of every database, which confirms that the schema is what the
-/// application needs. A "supervisor" is a process that stays as the application's parent and can restart it (<c>--supervise</c>).
+/// <para>
+/// A stage that fails throws, so no later stage runs.
+/// </para>
+/// <para>
+/// A "step" is an extra command that the user has configured for a fixed stage, such as <c>prepare</c> or <c>before-start</c>. The "proof"
+/// is the result of a last read of every database. It confirms that the schema is what the application needs. A "supervisor" is a process
+/// that stays as the application's parent and can restart it (<c>--supervise</c>).
+/// </para>
 /// </remarks>
 /// <param name="WaitTargets">Waits for the services that <c>--wait-for</c> names.</param>
 /// <param name="ReadRequirements">
-/// Reads the settings and the migration folders, and returns what this process requires of each database. The function is called
-/// after the <c>prepare</c> steps, because those steps might create the files that the function reads.
+/// Reads the settings and the migration folders. Returns one requirement for each database: what must be true before the application
+/// starts. This delegate is called after the <c>prepare</c> steps, because those steps might create the files that it reads.
 /// </param>
 /// <param name="StartStatusPage">Starts the web page that shows the progress. The function returns null if no page is configured.</param>
 public sealed record Deployment(
@@ -32,7 +37,7 @@ public sealed record Deployment(
     /// <summary>The steps that run without the migration lock. Each database's requirement runs the steps that need the lock.</summary>
     public IReadOnlyList<StartupStep> Steps { get; init; } = [];
 
-    /// <summary>The folders that <c>--chown</c> gives to the application's user, or null if there are none.</summary>
+    /// <summary>The folders that <c>--chown</c> names, or null if there are none. The application's user becomes their owner.</summary>
     public Volumes? Volumes { get; init; }
 
     /// <summary>The user that the application runs as, or null if that is dbwrap's own user.</summary>
@@ -54,8 +59,8 @@ public sealed record Deployment(
     }
 
     /// <summary>
-    /// Runs the life cycle without starting the application. This is what <c>up</c>, <c>down</c>, <c>wait</c> and <c>upgrade</c> do,
-    /// and what a supervisor asks for before it restarts the application.
+    /// Runs the life cycle without starting the application. The commands <c>up</c>, <c>down</c>, <c>wait</c> and <c>upgrade</c> use this
+    /// method. It also runs before a supervisor restarts the application.
     /// </summary>
     /// <param name="beforeMigrating">An action to run after the wait for other services, and before any database is checked.</param>
     public SchemaProof Prove(Action? beforeMigrating = null) => PrepareAndProve(handover: null, beforeMigrating);
@@ -81,7 +86,7 @@ public sealed record Deployment(
         WaitTargets.WaitForAll(Context);
         var proof = SatisfyRequirements(requirements, beforeMigrating);
 
-        // Make the last preparations for the application. A migration might have created files in the volumes as root.
+        // A migration might have created files in the volumes as root, so change their owner again.
         if (requirements.Any(requirement => requirement.HasMigrated))
         {
             Volumes?.GiveToUser(Context);

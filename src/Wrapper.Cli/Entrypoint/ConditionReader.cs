@@ -6,9 +6,9 @@ using Wrapper.Processes;
 namespace Wrapper.Cli.Entrypoint;
 
 /// <summary>
-/// Reads the conditions of an "if" setting and an "unless" setting, such as <c>--migrate-if</c> and <c>--migrate-unless</c>, or the
-/// <c>if</c> and <c>unless</c> keys of a step (an extra command that dbwrap runs). The conditions are met if every "if" condition is true
-/// and every "unless" condition is false.
+/// Reads the conditions of a pair of settings, such as <c>--migrate-if</c> and <c>--migrate-unless</c>. A step (an extra command that
+/// dbwrap runs) has such a pair too: its <c>if</c> and <c>unless</c> keys. The conditions are met if every "if" condition is true and every
+/// "unless" condition is false.
 /// <para>
 /// There are two groups of conditions. <c>env:NAME</c>, <c>env:NAME=a|b</c> and <c>command:GLOB</c> can be decided at once, and
 /// <see cref="Evaluate"/> decides them. <c>file:PATH</c> and <c>succeeds:CMD</c> are deferred, because an earlier step might change
@@ -107,7 +107,7 @@ internal sealed class ConditionReader(string applicationCommand, Func<string, st
         }
     }
 
-    /// <param name="argument">Either <c>NAME</c>, which holds if the variable is not empty, or <c>NAME=a|b</c>.</param>
+    /// <param name="argument">Either <c>NAME=a|b</c>, or only <c>NAME</c>. The second form is true if the variable is not empty.</param>
     private void AddVariableCondition(StepCondition condition, string argument, string origin)
     {
         var nameAndChoices = argument.Split('=', count: 2, StringSplitOptions.TrimEntries);
@@ -148,7 +148,8 @@ internal sealed class ConditionReader(string applicationCommand, Func<string, st
 
     private StepCondition PrepareFileCondition(StepCondition condition, VariableTemplate path, ProgramFactory createProgram)
     {
-        // A relative path starts from the folder in which a program would run. The empty command only serves to learn that folder.
+        // A relative path starts from the working directory of the step's programs. To learn that directory, describe a program with an
+        // empty command. Nothing is started.
         var workingDirectory = createProgram(command: []).WorkingDirectory ?? "";
         return condition with { File = Path.Combine(workingDirectory, path.Expand(getVariable)) };
     }
@@ -168,7 +169,7 @@ internal sealed class ConditionReader(string applicationCommand, Func<string, st
             throw new WrapperException(ExitCode.Usage, $"{origin} comes to no command.", "Give its first word a default.");
         }
 
-        // The condition's text is logged, and the arguments might hold a password. So the text keeps only the program's name.
+        // The condition's text is logged, and the arguments might contain a password. So the text keeps only the program's name.
         var ellipsis = command.Count > 1 ? " …" : "";
         return condition with { Text = $"succeeds:{command[0]}{ellipsis}", Program = program };
     }

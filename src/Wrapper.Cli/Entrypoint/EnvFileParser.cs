@@ -3,7 +3,7 @@ using System.Text;
 namespace Wrapper.Cli.Entrypoint;
 
 /// <summary>
-/// Parses a <c>.env</c> file, for <c>--env-file</c>. The file might hold passwords, so an error names a line but never shows its text.
+/// Parses a <c>.env</c> file, for <c>--env-file</c>. The file might contain passwords, so an error names a line but never shows its text.
 /// <code>
 /// # A comment.
 /// HOST=db                 # Without quotes, a value ends at a comment.
@@ -16,7 +16,7 @@ internal sealed class EnvFileParser(SourceText source)
 {
     /// <summary>
     /// Each value becomes a <see cref="VariableTemplate"/>, in which <c>${NAME}</c> is later replaced with a variable's value. In such a
-    /// template, <c>$$</c> stands for a plain dollar sign.
+    /// template, <c>$$</c> represents a plain dollar sign.
     /// </summary>
     private const string LiteralDollar = "$$";
 
@@ -102,7 +102,7 @@ internal sealed class EnvFileParser(SourceText source)
         return VariableTemplate.ParseUnquoted(textBetweenQuotes, origin);
     }
 
-    /// <summary>Whether the value stands in curly quotes, as happens when it is copied from a document or a chat.</summary>
+    /// <summary>Whether the value is enclosed in curly quotes. That happens when it is copied from a document or a chat.</summary>
     private static bool IsInTypographicQuotes(string value) => value.Length >= 2 && "“‘„".Contains(value[0]) && "”’“".Contains(value[^1]);
 
     /// <summary>Removes a comment from the end of an unquoted value. A "#" begins a comment only after a space or a tab.</summary>

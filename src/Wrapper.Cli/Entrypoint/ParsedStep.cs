@@ -13,9 +13,9 @@ namespace Wrapper.Cli.Entrypoint;
 /// if = "env:DEMO"
 /// once = true
 /// </code>
-/// This happens in two phases. The constructor checks the syntax, so a mistake is reported even in a step that will not run. Later,
-/// <see cref="Expand"/> replaces each <c>${NAME}</c> with its value. It does so only if the step's conditions do not already rule the step
-/// out, because a skipped step might need variables that are not set in this process.
+/// This happens in two phases. The constructor checks the syntax, so a mistake is reported even in a step that will not run. Later, <see
+/// cref="Expand"/> replaces each <c>${NAME}</c> with its value. If the conditions already show that the step is skipped, its command is not
+/// expanded. A skipped step might need variables that are not set in this process.
 /// </summary>
 internal sealed class ParsedStep
 {
@@ -24,7 +24,7 @@ internal sealed class ParsedStep
     private readonly StepEnvironment environment;
     private readonly ConditionReader conditionReader;
 
-    /// <summary>The step with everything that does not depend on variables. It has no conditions and no program yet.</summary>
+    /// <summary>The parts of the step that do not depend on variables. It has no conditions and no program yet.</summary>
     private readonly StartupStep unexpandedStep;
 
     /// <param name="table">The step's keys and values, such as one <c>[[steps]]</c> section of <c>dbwrap.toml</c>.</param>
@@ -52,7 +52,7 @@ internal sealed class ParsedStep
     /// <summary>Whether the step runs while dbwrap holds the database's migration lock.</summary>
     public bool IsUnderLock => StepPoints.UnderLock.Contains(Point);
 
-    /// <summary>Evaluates the step's conditions and, unless they rule the step out, expands the variables in its command.</summary>
+    /// <summary>Evaluates the step's conditions. If the step can still run, expands the variables in its command.</summary>
     /// <param name="extraVariables">Variables that the step gets in addition to dbwrap's environment, such as the database's URL.</param>
     /// <exception cref="WrapperException">A variable that the step needs is not set, or the step's user does not exist.</exception>
     public StartupStep Expand(IReadOnlyDictionary<string, string?>? extraVariables = null)
@@ -106,7 +106,9 @@ internal sealed class ParsedStep
         return command;
     }
 
-    /// <summary>Whether the command is written as <c>run = ["echo", "a b"]</c>, and not as one string that has to be split.</summary>
+    /// <summary>
+    /// Whether the command is written as a list, as in <c>run = ["echo", "a b"]</c>. Only a list has <c>Origins</c>, one for each item.
+    /// </summary>
     private static bool IsListOfWords(SettingValue command) => command.Origins is not null;
 
     private static List<VariableTemplate> ParseCommand(SettingValue command)
@@ -125,7 +127,7 @@ internal sealed class ParsedStep
         var firstWord = IsListOfWords(command) ? command.Values[0] : TemplateParser.SplitCommand(commandText, command.Origin)[0];
         if (IsShellAssignment(firstWord))
         {
-            // dbwrap starts the command without a shell, so "DEBUG=1" would be taken for the name of the program.
+            // dbwrap starts the command without a shell, so "DEBUG=1" would be mistaken for the name of the program.
             throw CreateError("begins with a variable, and no shell reads it", "Give it the key env, or put `env` in front.");
         }
 
@@ -155,7 +157,8 @@ internal sealed class ParsedStep
 
     private void CheckKeysFitPoint()
     {
-        // once = true needs the migration lock. Without the lock, two processes could both find that the step has not run yet.
+        // once = true needs the migration lock. Without the lock, two processes could both find that the step has not run yet, and both
+        // would run it.
         if (OnceKey is not null && !IsUnderLock)
         {
             throw CreateError("says once, which only a step under the lock can be", "Make it a seed step, or give it a condition.");

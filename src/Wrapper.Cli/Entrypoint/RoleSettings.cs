@@ -5,19 +5,19 @@ using Wrapper.Processes;
 namespace Wrapper.Cli.Entrypoint;
 
 /// <summary>
-/// The role of this process for one database, as far as the settings decide it. A process is either the migrator, which applies
-/// the migrations, or it waits until another process has applied them.
+/// Says whether this process migrates one database, according to the settings. A process has one of two roles. The migrator applies the
+/// migrations. Any other process waits until the migrator has applied them.
 /// </summary>
 /// <param name="ReasonNotToMigrate">Why this process waits, in words for a message. Null if this process is the migrator.</param>
 /// <param name="Conditions">
-/// The conditions of <c>--migrate-if</c> and <c>--migrate-unless</c>. Conditions that need a file or a program have not been checked
-/// yet, so they can still turn a migrator into a process that waits.
+/// The conditions of <c>--migrate-if</c> and <c>--migrate-unless</c>. Conditions that need a file or a program have not been checked yet.
+/// If one of them is not met later, this process waits instead of migrating.
 /// </param>
 internal sealed record RoleSettings(string? ReasonNotToMigrate, StepConditions Conditions)
 {
     public bool Migrates => ReasonNotToMigrate is null;
 
-    /// <summary>Whether this process would migrate, if <c>--migrate-if</c> or <c>--migrate-unless</c> did not forbid it.</summary>
+    /// <summary>Whether <c>--migrate-if</c> or <c>--migrate-unless</c> is the only reason why this process does not migrate.</summary>
     public bool IsExcludedByCondition => Conditions.KnownUnmetReason is not null;
 
     /// <summary>Decides the role from the settings of one database.</summary>

@@ -6,13 +6,12 @@ using Wrapper.Processes.Starting;
 namespace Wrapper.Cli.Entrypoint;
 
 /// <summary>
-/// The variables, the user and the working directory with which one step runs: the step's keys <c>env</c>, <c>user</c> and <c>dir</c>.
-/// A step is a command that the user wants to run at a certain point of dbwrap's startup. <see cref="ParsedStep"/> uses this class for
-/// the step's command, and for the commands of the step's <c>succeeds:</c> conditions.
+/// The variables, the user and the working directory of one step. They come from the step's keys <c>env</c>, <c>user</c> and <c>dir</c>. A
+/// step is an extra command that dbwrap runs during its startup. <see cref="ParsedStep"/> uses this class for the step's command, and for
+/// the commands of the step's <c>succeeds:</c> conditions.
 /// <para>
 /// To "expand" the three keys means to replace each <c>${NAME}</c> in their values, and to look up the user. That happens only when a
-/// program is first needed. So a step that is skipped because of its conditions causes no error, even if its user does not exist or a
-/// variable that it needs is not set.
+/// program is first needed. So a skipped step causes no error, even if its user or one of its variables is missing.
 /// </para>
 /// </summary>
 internal sealed class StepEnvironment
@@ -89,6 +88,7 @@ internal sealed class StepEnvironment
     public HelperProgram CreateProgram(IReadOnlyList<string> command)
     {
         ExpandOnce();
+        // ExpandOnce has set programWithoutCommand, so the field is not null.
         return programWithoutCommand! with { Command = command };
     }
 
@@ -127,6 +127,7 @@ internal sealed class StepEnvironment
     {
         if (user is not null)
         {
+            // The constructor sets userOrigin together with user, so userOrigin is not null.
             return UserSettings.FindAccount(user.Expand(GetVariable), userOrigin!);
         }
 

@@ -80,8 +80,8 @@ internal static class StepList
     }
 
     /// <summary>
-    /// Throws if there are several databases, and a step that needs the migration lock does not say which database it is for. Each database
-    /// has its own lock.
+    /// Throws if there are several databases, and a step under the migration lock names none of them. Each database has a separate lock, so
+    /// dbwrap would not know which lock the step needs.
     /// </summary>
     private static void RefuseStepsWithUnclearDatabase(List<ParsedStep> topLevelSteps, Invocation invocation, Settings settings)
     {
@@ -101,9 +101,9 @@ internal static class StepList
     }
 
     /// <summary>
-    /// Throws if two steps with <c>once = true</c> would get the same record in the journal, the SQL table <c>dbwrap_log</c>. Such a step
-    /// is recorded by its point and its key, which is the step's name or else a hash of its command. If two steps had the same point and
-    /// key, the success of the first would keep the second from ever running.
+    /// Throws if two steps with <c>once = true</c> have the same point and the same key. The key is the step's name, or else a hash of its
+    /// command. dbwrap records a successful step by its point and key in the journal (the table <c>dbwrap_log</c>). So after the first step
+    /// had succeeded, the second step would never run.
     /// </summary>
     private static void RefuseDuplicateOnceSteps(List<ParsedStep> steps)
     {

@@ -34,7 +34,7 @@ internal static class TemplateParser
             }
             else
             {
-                // "$$" stands for one dollar sign.
+                // "$$" represents one dollar sign.
                 literal.Append(token == "$$" ? "$" : token);
             }
         }
@@ -98,7 +98,9 @@ internal static class TemplateParser
         }
     }
 
-    /// <summary>Returns the length of the quoted text that begins at a single quote, or 1 if that quote opens nothing.</summary>
+    /// <summary>
+    /// Returns the length of the quoted text that begins at a single quote. Returns 1 if the quote is an apostrophe or is never closed.
+    /// </summary>
     private static int MeasureQuotedText(string text, int position)
     {
         // A quote directly after a letter or a digit is an apostrophe, as in "it's".
@@ -112,7 +114,7 @@ internal static class TemplateParser
         return closingQuoteIndex + 1 - position;
     }
 
-    /// <summary>Parses what stands between the braces of a <c>${…}</c>, such as <c>PORT</c> or <c>PORT:-80</c>.</summary>
+    /// <summary>Parses the text between the braces of a <c>${…}</c>, such as <c>PORT</c> or <c>PORT:-80</c>.</summary>
     private static TemplatePart.Variable ParseExpansion(string text, string origin)
     {
         var colonIndex = text.IndexOf(':');

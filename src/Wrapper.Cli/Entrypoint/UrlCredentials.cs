@@ -1,9 +1,9 @@
 namespace Wrapper.Cli.Entrypoint;
 
 /// <summary>
-/// Finds where a URL holds its user name and password. <see cref="VariableTemplate"/> percent-encodes a variable's value that is inserted
-/// at such a place, so that a password with an "@" or a "/" in it does not break the URL. The credentials stand either before the host, as
-/// in <c>db://USER:PASSWORD@host/shop</c>, or in the query, as in <c>jdbc:db://host/shop?user=USER&amp;password=PASSWORD</c>.
+/// Finds the user name and the password in a URL. They appear either before the host, as in <c>db://USER:PASSWORD@host/shop</c>, or in the
+/// query, as in <c>jdbc:db://host/shop?user=USER&amp;password=PASSWORD</c>. <see cref="VariableTemplate"/> percent-encodes the values that
+/// it inserts there. Otherwise an "@" or a "/" in a password would break the URL.
 /// </summary>
 internal static class UrlCredentials
 {
@@ -46,7 +46,7 @@ internal static class UrlCredentials
             return false;
         }
 
-        // For a position in "?user=ann", the text since the separator is "user=" and a part of the value.
+        // For example, with the position at the last letter of "?user=ann", the text after the separator is "user=an".
         var nameAndValue = textBeforePosition[(separatorIndex + 1)..].Split('=');
         return nameAndValue.Length == 2 && nameAndValue[0] is "user" or "password";
     }

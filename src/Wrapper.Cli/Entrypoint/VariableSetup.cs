@@ -4,11 +4,11 @@ using Wrapper.Processes;
 namespace Wrapper.Cli.Entrypoint;
 
 /// <summary>
-/// Changes dbwrap's own environment as <c>--env-file</c>, <c>--secret</c>, <c>--default-env</c>, <c>--env</c> and <c>--unset-env</c>
-/// say, in that order. This happens before any other setting is read, so these variables can configure dbwrap itself.
-/// Every program that dbwrap starts inherits the result, the application included.
+/// Sets and removes environment variables of the dbwrap process. It applies five settings, in this order: <c>--env-file</c>,
+/// <c>--secret</c>, <c>--default-env</c>, <c>--env</c> and <c>--unset-env</c>. This happens before any other setting is read, so these
+/// variables can configure dbwrap itself. The application and all other programs that dbwrap starts inherit the result.
 /// </summary>
-/// <param name="secrets">Gets the secret values that this class comes across, so that dbwrap's output masks them.</param>
+/// <param name="secrets">Receives each secret value that this class finds, so that dbwrap's output masks the value.</param>
 /// <param name="ignoresErrors">
 /// Whether a missing file or variable is skipped instead of ending dbwrap. Commands such as <c>dbwrap new</c> ask for this, because
 /// they run on a developer's machine, which does not have the files and passwords of a deployment.
@@ -95,7 +95,7 @@ internal sealed class VariableSetup(Settings settings, SecretMasker secrets, boo
         return [.. fromFlags, .. fromVariable, .. fromSettingsFile];
     }
 
-    /// <summary>Keeps one assignment for each name. The last assignment for a name takes the place of the first in the list.</summary>
+    /// <summary>Keeps only the last assignment for each name. It gets the position that the first assignment had in the list.</summary>
     private static List<VariableAssignment> KeepLastForEachName(List<VariableAssignment> assignments)
     {
         var assignmentByName = new OrderedDictionary<string, VariableAssignment>();
@@ -203,9 +203,9 @@ internal sealed class VariableSetup(Settings settings, SecretMasker secrets, boo
     }
 
     /// <summary>
-    /// Reads the variable of a <c>${NAME}</c>, and registers its value for masking if the name suggests a secret. dbwrap searches the
-    /// environment for secrets only after <see cref="Apply"/>, which can be too late. For example, after
-    /// <c>--env 'AUTH=app:${PASSWORD}' --unset-env PASSWORD</c>, the password is still in AUTH, but the search cannot find it.
+    /// Reads the variable of a <c>${NAME}</c>. If the name suggests a secret, also registers the value for masking.
+    /// dbwrap searches the environment for secret names only after <see cref="Apply"/>, and that can be too late. An example is <c>--env
+    /// 'AUTH=app:${PASSWORD}' --unset-env PASSWORD</c>. The search finds no PASSWORD, so the password inside AUTH would not be masked.
     /// </summary>
     private string? GetVariableAndMaskIfSecret(string name)
     {

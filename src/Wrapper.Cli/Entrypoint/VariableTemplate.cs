@@ -3,15 +3,15 @@ using System.Text;
 namespace Wrapper.Cli.Entrypoint;
 
 /// <summary>
-/// A text from the settings in which environment variables are expanded (replaced with their values), such as
-/// <c>db://app:${PASSWORD}@${HOST:-db}/shop</c>.
+/// A text with references to environment variables, such as <c>db://app:${PASSWORD}@${HOST:-db}/shop</c>. To "expand" the text means to
+/// replace each reference with the variable's value.
 /// <para>
 /// The forms are those of a shell: <c>${NAME}</c>, <c>${NAME:-default}</c>, <c>${NAME:+text}</c> and <c>${NAME:?message}</c>.
-/// <c>$$</c> stands for a dollar sign, and <c>$NAME</c> without braces is ordinary text. The text is parsed before any variable is
-/// read, so a <c>${…}</c> inside a variable's value is never expanded. A value that lands in the user name or the password of a
-/// URL is percent-encoded.
+/// <c>$$</c> represents a dollar sign, and <c>$NAME</c> without braces is ordinary text. The text is parsed before any variable is
+/// read, so a <c>${…}</c> inside a variable's value is never expanded. A value is percent-encoded if it becomes part of the user name or
+/// the password of a URL.
 /// </para>
-/// <para>No error message shows the text, because the text might hold a password. Messages name the place where it was written.</para>
+/// <para>No error message shows the text, because the text might contain a password. Messages name the place where it was written.</para>
 /// </summary>
 internal sealed class VariableTemplate
 {
@@ -140,7 +140,7 @@ internal sealed class VariableTemplate
         switch (variable)
         {
             case TemplatePart.VariableWithDefault withDefault when isEmpty:
-                // The default takes the place of the value, so it is encoded as a whole, like a value.
+                // The default replaces the value. So it is treated as a value, and the whole default can be percent-encoded.
                 segments.Add(new Segment(withDefault.Default.Expand(getVariable), IsVariableValue: true));
                 break;
             case TemplatePart.TextIfSet textIfSet when !isEmpty:
@@ -164,8 +164,8 @@ internal sealed class VariableTemplate
     }
 
     /// <summary>
-    /// Joins the segments with each character of a value replaced by "x", which gives a text such as <c>db://app:xxxx@xx/shop</c>.
-    /// The parts of a URL are located in this outline, so that an "@" or a "/" inside a password cannot shift them.
+    /// Joins the segments, but replaces each character of a variable's value with "x". An example result is <c>db://app:xxxx@xx/shop</c>.
+    /// The caller searches this outline for the parts of a URL. So an "@" or a "/" inside a password is not mistaken for a separator.
     /// </summary>
     private static string BuildOutline(List<Segment> segments)
     {

@@ -50,8 +50,9 @@ internal static class NextSteps
         yield return $"Next, set {proposal.UrlVariable} to a development database, and try:";
         yield return "";
 
-        // A project can rename its table of applied migrations in code, where `dbwrap init` does not see it. `dbwrap status` would show the
-        // applied migrations as pending, so the user notices the mistake before they run again.
+        // A project can rename its table of applied migrations in code, and `dbwrap init` might miss that. The settings would then be
+        // wrong, and `dbwrap status` would show applied migrations as pending. So suggest that command first, before any migration can run
+        // a second time.
         if (proposal.MigrationFolder is not null)
         {
             yield return $"{Indent}dbwrap status                # only reads; check that it shows what is already applied";

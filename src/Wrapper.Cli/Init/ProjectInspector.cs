@@ -5,12 +5,17 @@ using Wrapper.Cli.Init.Setups;
 
 namespace Wrapper.Cli.Init;
 
-/// <summary>Works out the <c>dbwrap.toml</c> for a project. This is the part of <c>dbwrap init</c> that only reads.</summary>
+/// <summary>Examines a project, and proposes a <c>dbwrap.toml</c> for it. This is the part of <c>dbwrap init</c> that only reads.</summary>
 /// <remarks>
-/// The inspector lists the project's folders, reads its manifests (such as <c>package.json</c>), and collects every setup that fits. A
-/// setup is one way to migrate the project. It is either a folder that dbwrap applies in the file format of some tool, or a migrator: the
-/// application's own migration tool, such as Django's. It never chooses between two setups, because the wrong format would run applied
-/// migrations again. It runs none of the project's code and connects to nothing.
+/// <para>
+/// The inspector lists the project's folders and reads its manifests (such as <c>package.json</c>). Then it collects every setup that fits.
+/// A setup is one way to migrate the project. In a folder setup, dbwrap applies the files itself. In a migrator setup, dbwrap starts the
+/// application's migration tool, such as Django's.
+/// </para>
+/// <para>
+/// The inspector never chooses between two setups, because a wrong choice would run applied migrations again. It runs none of the project's
+/// code and connects to nothing.
+/// </para>
 /// </remarks>
 internal static class ProjectInspector
 {
@@ -54,8 +59,7 @@ internal static class ProjectInspector
     }
 
     /// <summary>
-    /// Writes a warning for each broken manifest in the migration folder or a folder above it, since such a manifest might have changed the
-    /// result.
+    /// Returns a warning for each unreadable manifest in or above the migration folder. Such a manifest might name another migration tool.
     /// </summary>
     private static List<string> DescribeUnreadableManifests(ProjectManifests manifests, MigrationSetup setup)
     {
@@ -101,6 +105,7 @@ internal static class ProjectInspector
     private static string Describe(MigrationSetup setup)
     {
         var toolName = setup is MigratorSetup migratorSetup ? migratorSetup.Tool.Name : ((FolderSetup)setup).Format.Name;
+        // Declaration says which manifest names the tool. It is null if no manifest does.
         if (setup.Declaration is null)
         {
             return toolName;

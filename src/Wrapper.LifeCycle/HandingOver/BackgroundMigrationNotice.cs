@@ -5,9 +5,9 @@ using Wrapper.Migrations.Background;
 namespace Wrapper.LifeCycle.HandingOver;
 
 /// <summary>
-/// Makes sure that no unfinished background migration is forgotten. A background migration changes rows in small batches while the
-/// application runs, so dbwrap starts the application without waiting for it. Either the supervisor (<c>--supervise</c>) runs the
-/// migration, or dbwrap warns that this process does not.
+/// Finds the background migrations that have not finished. A background migration changes rows in small batches while the application runs,
+/// so dbwrap starts the application without waiting for it. With <c>--supervise</c>, the supervisor process runs these migrations.
+/// Otherwise this class logs a warning, so that they are not forgotten.
 /// </summary>
 public static class BackgroundMigrationNotice
 {
@@ -21,7 +21,9 @@ public static class BackgroundMigrationNotice
         }
     }
 
-    /// <summary>Names the databases that this process migrates and that have unfinished background migrations.</summary>
+    /// <summary>
+    /// Returns the names of the databases with unfinished background migrations. A database counts only if this process migrates it.
+    /// </summary>
     internal static IEnumerable<string> FindDatabasesToWorkOn(SchemaProof proof) =>
         FindUnfinishedDatabases(proof)
             .Where(database => database.Requirement.IsMigrator)

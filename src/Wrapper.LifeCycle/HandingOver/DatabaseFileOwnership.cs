@@ -8,10 +8,15 @@ namespace Wrapper.LifeCycle.HandingOver;
 /// user, who could not write to a file that belongs to root. A database on a server has no files here, and is not affected.
 /// </summary>
 /// <remarks>
-/// The constructor notes which files do not exist yet, and only those files ever get a new owner. When the migrations begin, the new
-/// files go to the user that migration scripts run as (<c>--migrate-user</c>). <see cref="Dispose"/> then gives them to the application's
-/// user. Both changes happen as early as possible, and also after a failure, because the next run of dbwrap would not count the files as
-/// new, and would never change their owner.
+/// <para>
+/// The constructor notes which files do not exist yet. Only those files ever get a new owner, and that happens twice. When the migrations
+/// begin, the owner becomes the user of the migration scripts (<c>--migrate-user</c>). In <see cref="Dispose"/>, the owner becomes the
+/// application's user.
+/// </para>
+/// <para>
+/// Both changes happen as early as possible, and also after a failure. The next run of dbwrap could not repair a missed change, because the
+/// files would no longer be new.
+/// </para>
 /// </remarks>
 internal sealed class DatabaseFileOwnership : IDisposable
 {
@@ -45,7 +50,7 @@ internal sealed class DatabaseFileOwnership : IDisposable
             return null;
         }
 
-        // If only one of the two users is set, that user takes the place of both.
+        // If only one of --migrate-user and --user is set, that user is used for both purposes.
         var migrateUser = requirements[0].MigrateUser ?? applicationUser;
         if (migrateUser is null)
         {
@@ -87,7 +92,8 @@ internal sealed class DatabaseFileOwnership : IDisposable
 
         lastPhase = phase;
 
-        // In a sticky folder such as /tmp, dbwrap could lose access to a file of another user. There, only Dispose changes the owner.
+        // In a folder with the sticky bit, such as /tmp, dbwrap could lose access to a file after changing its owner.
+        // CanChangeOwnerWhileInUse is false for such a folder, so only Dispose changes the owner there.
         if (phase == Phase.Migrating && newFiles.CanChangeOwnerWhileInUse)
         {
             newFiles.ChangeOwner(migrateUser);

@@ -12,13 +12,13 @@ namespace Wrapper.LifeCycle.HandingOver;
 /// <param name="Application">The command that follows <c>--</c> on the command line.</param>
 /// <param name="Supervisor">The settings of <c>--supervise</c>, or null to replace this process with the application itself.</param>
 /// <param name="HealthCheck">The health check of the supervised application, or null if there is none.</param>
-/// <param name="Signals">Tells whether a stop signal has arrived, in which case the application is not started.</param>
+/// <param name="Signals">Reports whether a stop signal has arrived. If one has, the application is not started.</param>
 public sealed record Handover(ApplicationCommand Application, SupervisorPlan? Supervisor, HealthCheck? HealthCheck, StopSignals Signals)
 {
     /// <summary>
-    /// Takes the name of a database, and creates the sidecar that runs the background migrations of that database, which change rows in
-    /// batches while the application runs. A sidecar is a program that the supervisor runs next to the application. This function must be
-    /// set if <see cref="Supervisor"/> is set.
+    /// Creates the sidecar that runs one database's background migrations. The argument is the database's name. A sidecar is a program that
+    /// the supervisor runs next to the application. Background migrations change rows in batches while the application runs. This property
+    /// must be set if <see cref="Supervisor"/> is set.
     /// </summary>
     public Func<string, Sidecar>? CreateBackgroundRunner { get; init; }
 

@@ -22,8 +22,8 @@ public sealed class HealthCheck(Uri? url, IReadOnlyList<string>? command, TimeSp
     public IReadOnlyList<(string Name, string Value)> Headers { get; init; } = [];
 
     /// <summary>
-    /// Throws if the health command cannot be executed. Without this check, a mistyped command would show only much later, as an
-    /// application that never becomes healthy.
+    /// Throws if the health command cannot be executed. Without this check, a mistyped command would be noticed much later, when the
+    /// application never becomes healthy.
     /// </summary>
     public void CheckCommandExists()
     {
@@ -53,7 +53,7 @@ public sealed class HealthCheck(Uri? url, IReadOnlyList<string>? command, TimeSp
             var problem = HttpProbe.FindProblem(url, timeout, stop, Headers);
             if (problem is not null)
             {
-                // The message leaves out the URL's login and query, which might hold secrets.
+                // The message leaves out the URL's login and query, which might contain secrets.
                 return $"{url.Scheme}://{url.Authority}{url.AbsolutePath}: {problem}";
             }
         }

@@ -22,8 +22,8 @@ public sealed class Volumes(IReadOnlyList<string> folders, UserAccount owner)
             RefuseUnsuitablePath(path);
         }
 
-        // The tracker notes which folders are missing, including parent folders, so that each of them gets the new owner. Otherwise, with a
-        // strict umask, only root could enter the new parent folders.
+        // The tracker notes which folders and parent folders are missing now. After they are created, all of them get the new owner.
+        // Otherwise, with a strict umask, only root could enter the new parent folders.
         var missingFolders = new NewFileTracker(paths);
         foreach (var path in paths)
         {
@@ -33,7 +33,7 @@ public sealed class Volumes(IReadOnlyList<string> folders, UserAccount owner)
         missingFolders.ChangeOwner(owner);
     }
 
-    /// <summary>Gives the folders and everything in them to the application's user, and logs the outcome.</summary>
+    /// <summary>Makes the application's user the owner of the folders and their contents, and logs the outcome.</summary>
     internal void GiveToUser(RunContext context)
     {
         var ownership = new RecursiveChown(owner);

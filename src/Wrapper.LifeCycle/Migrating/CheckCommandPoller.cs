@@ -4,8 +4,8 @@ using Wrapper.LifeCycle.Programs;
 namespace Wrapper.LifeCycle.Migrating;
 
 /// <summary>
-/// Runs the user's <c>--check-command</c> for <see cref="ExternalMigratorRequirement"/>, remembers the answer, and decides when a
-/// failed check is worth repeating. The command exits with 0 if the schema is current.
+/// Runs the user's <c>--check-command</c>, which exits with 0 if the schema is current. This class remembers the answer for <see
+/// cref="ExternalMigratorRequirement"/>, and decides when to repeat a failed check.
 /// </summary>
 /// <remarks>
 /// One check might start a whole web framework, so the checks become rarer as the wait goes on. The pause after a check is a quarter of

@@ -9,21 +9,21 @@ namespace Wrapper.LifeCycle.Migrating;
 /// </summary>
 /// <remarks>
 /// <para>
-/// Two facts are recorded. The first is the run with its outcome. The second is that the <c>after-migrate</c> steps, which are extra
-/// commands of the user, have yet to run. The second fact is written before the tool starts, so that a crash cannot leave a migrated
-/// database whose steps are forgotten. If the run itself cannot be recorded, dbwrap only warns.
+/// Two facts are recorded. The first is the run, with its outcome. If that write fails, dbwrap only warns. The second fact is that the
+/// user's <c>after-migrate</c> commands (called steps) are still pending. That fact is written before the tool starts. So if dbwrap crashes
+/// after the tool has migrated, the next start still runs the steps.
 /// </para>
 /// <para>
-/// Some tools refuse their first run on a schema that contains any table. So this class never creates the journal before a run, and
-/// not after a failed run that has left the schema empty. Until the journal exists, the facts go into markers
+/// Some tools refuse their first run on a schema that contains any table. So this class never creates the journal before a run. It also
+/// does not create the journal after a failed run, if the schema is still empty. Until the journal exists, the facts are stored in markers
 /// (<see cref="JournalMarkers"/>). A marker is a small database object that is not a table, such as a type or a view.
 /// </para>
 /// </remarks>
 public sealed class ExternalMigratorJournal
 {
     /// <summary>
-    /// Each journal row names the table of applied migrations to which the row belongs. Rows about the user's tool carry this name instead.
-    /// No table of this name is created, and dbwrap never reads the tool's own table.
+    /// The history name in the journal rows about the user's tool. Other journal rows use the name of a table of applied migrations there.
+    /// But dbwrap never reads the table of the user's tool, so it uses this fixed name. No table with this name is created.
     /// </summary>
     public const string HistoryName = "dbwrap_command";
 
@@ -79,8 +79,8 @@ public sealed class ExternalMigratorJournal
     }
 
     /// <summary>
-    /// Allows the journal to be created from now on, and writes into it all that had to be held back: the contents of the markers, and
-    /// the rows of the steps that have run so far. Call it when the tool no longer needs an empty schema.
+    /// Allows the journal to be created from now on, and writes the delayed records into it. Those are the contents of the markers, and the
+    /// rows for the steps that have already run. Call this method when the tool no longer needs an empty schema.
     /// </summary>
     internal void MoveMarkersIntoJournal()
     {
@@ -122,8 +122,8 @@ public sealed class ExternalMigratorJournal
             RecordPendingSteps();
         }
 
-        // Behind a connection pooler, each commit releases the migration lock for a moment. In that case the "running" row is left out, and
-        // only the outcome is written later.
+        // Behind a connection pooler, the migration lock belongs to a transaction. Committing a "running" row would release the lock for a
+        // moment. So in that case only the outcome is written, after the run.
         var doesCommitReleaseLock = database.Connection.Lock is ITransactionScopedLock;
         if (database.HasJournal && !doesCommitReleaseLock)
         {
@@ -199,7 +199,7 @@ public sealed class ExternalMigratorJournal
         var note = FailedRunNote.Encode(run, database.Context.Secrets);
         var marker = JournalMarkers.DefineFailedRunMarker(database.Status, note);
 
-        // The marker might still hold an earlier failure, so it is cleared first.
+        // The marker might still contain an earlier failure, so it is cleared first.
         var journalLocation = database.Status.State.Tables.Journal;
         var statements = database.Connection.State.PlanCreation(journalLocation, [marker.Clear, .. marker.Set]);
         database.Write(statements);
@@ -221,7 +221,7 @@ public sealed class ExternalMigratorJournal
         isRunInJournal = true;
     }
 
-    /// <summary>Gives the writes that move a failed run from its marker into the journal. There are none without that marker.</summary>
+    /// <summary>Returns the writes that move a failed run from its marker into the journal. There are none without that marker.</summary>
     private Query[] PlanMoveOfFailedRun()
     {
         if (database.HasJournal)

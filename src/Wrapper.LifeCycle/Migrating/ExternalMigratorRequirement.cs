@@ -7,16 +7,20 @@ using Wrapper.Migrations.Waiting;
 namespace Wrapper.LifeCycle.Migrating;
 
 /// <summary>
-/// What must be true before the application starts, for a database that the user's own tool (such as Django or Alembic) migrates. dbwrap
-/// reads no migration folder here. It runs <c>--check-command</c> to learn whether the schema is current, and <c>--migrate-command</c> to
-/// make it current.
+/// Requires that a database has been migrated by the user's tool, such as Django or Alembic. The application starts only when this
+/// requirement is satisfied. dbwrap reads no migration folder here. It runs <c>--check-command</c> to learn whether the schema is current,
+/// and <c>--migrate-command</c> to make it current.
 /// </summary>
 /// <remarks>
-/// The requirement is satisfied when this process has run the migrate command successfully. It is also satisfied when the check
-/// command has passed and no step is still pending. A step is an extra command of the user, such as an <c>after-migrate</c> command. dbwrap
-/// records each run of the migrate command in the journal, the table <c>dbwrap_log</c>. Reading the journal is cheap and the check command
-/// can be slow, so a waiting process reads the journal often and runs the check when a new run has ended. It also repeats the check from
-/// time to time, because someone might run the tool without dbwrap.
+/// <para>
+/// There are two ways to satisfy the requirement. Either this process has run the migrate command successfully, or the check command has
+/// passed and no step is pending. A step is an extra command of the user, such as an <c>after-migrate</c> command.
+/// </para>
+/// <para>
+/// dbwrap records each run of the migrate command in the journal, the table <c>dbwrap_log</c>. Reading the journal is cheap, but the check
+/// command can be slow. So a waiting process reads the journal often, and runs the check when a new run has ended. It also repeats the
+/// check from time to time, because someone might run the tool without dbwrap.
+/// </para>
 /// </remarks>
 /// <param name="migrateCommand">The command that migrates, or null in a process that only waits.</param>
 /// <param name="checkCommand">The command that checks, or null. Without a check, the migrate command runs at every start.</param>
@@ -32,8 +36,8 @@ public sealed class ExternalMigratorRequirement(
     private readonly CheckCommandPoller check = new(checkCommand, migrationLock.Context);
 
     /// <summary>
-    /// The latest run of the migrate command that the journal showed when the check command last ran. A newer run is a reason to check
-    /// again.
+    /// The latest run of the migrate command, as known at the time of the last check. If the journal shows a newer run, the check is
+    /// repeated.
     /// </summary>
     private JournalEntry? lastCheckedRun;
     private bool hasCommandStarted;
@@ -87,8 +91,8 @@ public sealed class ExternalMigratorRequirement(
 
     private ExternalMigratorState CheckForFirstTime(PollingConnection connection)
     {
-        // This empty read waits until the database answers. The check command might take long, so PrepareForPause closes the connection if
-        // the server has few free connections.
+        // This empty read waits until the database answers. The check command might run for a long time. So PrepareForPause closes the
+        // connection if the server has few free connections.
         connection.Read(_ => true);
         connection.PrepareForPause();
 
@@ -129,8 +133,8 @@ public sealed class ExternalMigratorRequirement(
     }
 
     /// <summary>
-    /// Decides, while another process holds the lock, whether this process still has work to do. After the other process's run, all
-    /// waiting processes run their checks here at the same time, instead of one after the other under the lock.
+    /// Returns whether this process still has work to do. It is called while this process waits for the lock. So after another process has
+    /// migrated, all waiting processes can run their checks at once. Under the lock, they would have to run them one after the other.
     /// </summary>
     private bool IsLockStillNeeded(IConnection connection)
     {
@@ -158,6 +162,7 @@ public sealed class ExternalMigratorRequirement(
     /// <summary>Runs the migrate command if that is needed, and then the steps. It is called again if the lock is lost.</summary>
     private void MigrateUnderLock(LockedDatabase database)
     {
+        // Only a process with a migrate command has pending work, so the command is not null.
         var command = migrateCommand!;
 
         // If the database is a file, dbwrap's open transaction would block the tool. Flush commits that transaction, and does not release
@@ -166,6 +171,7 @@ public sealed class ExternalMigratorRequirement(
 
         // Some tools refuse their first run on a schema that has any table. So the journal is not created before the tool has run. Until
         // then, its facts are kept in markers, which are database objects other than tables.
+        // The TimeSpan argument limits the wait for a table's lock. Zero means no limit.
         var stepRunner = new LockedStepRunner(database, Steps, TimeSpan.Zero) { MayCreateJournal = false };
         var journal = new ExternalMigratorJournal(database, stepRunner, command.Name);
         var isSchemaCurrent = CheckUnderLock(database.Connection);
@@ -218,7 +224,9 @@ public sealed class ExternalMigratorRequirement(
         Context.Log.Information("Finished {Program}", command.Name);
     }
 
-    /// <summary>Runs the check command, and remembers the run of the migrate command that was the latest before this check.</summary>
+    /// <summary>
+    /// Runs the check command, and remembers <paramref name="lastRun"/> as the latest run of the migrate command before this check.
+    /// </summary>
     private void RunCheckAfter(JournalEntry? lastRun, IConnection? lockConnection)
     {
         check.Run(lockConnection);
@@ -241,8 +249,9 @@ public sealed class ExternalMigratorRequirement(
 
         if (check.HasPassed)
         {
-            // This state is about to let the application start. But the process that migrates might have replaced its markers with the
-            // journal between the two reads above, in which case both reads have missed the pending steps.
+            // The application is about to start, so read the journal once more. Between the two reads above, the migrating process might
+            // have moved its markers into a new journal. The first read would then have seen no journal, and the second no markers. So both
+            // would have missed the pending steps.
             status = Lock.Reader.ReadStatus(connection, wholeJournal: true);
         }
 

@@ -4,9 +4,9 @@ using System.Text;
 namespace Wrapper.LifeCycle.Migrating;
 
 /// <summary>
-/// Encodes and decodes the note that describes a failed run of the user's own migration tool. dbwrap normally records runs in a table, but
-/// some tools refuse their first run if the schema has any table. Until that first run succeeds, the note is kept in the marker
-/// <c>dbwrap_failed</c>, a database object such as a type or a view. See <see cref="JournalMarkers"/>.
+/// Encodes and decodes a note about a failed run of the user's migration tool. dbwrap normally records runs in a table. But some tools
+/// refuse their first run if the schema has any table. So until that first run succeeds, the note is kept in the marker
+/// <c>dbwrap_failed</c>. A marker is a database object such as a type or a view. See <see cref="JournalMarkers"/>.
 /// </summary>
 /// <remarks>
 /// The note is UTF-8 text with eight fields, which are separated by zero bytes. An empty field means null. With <c>|</c> for the zero
@@ -44,8 +44,10 @@ internal static class FailedRunNote
         return Encoding.UTF8.GetBytes(string.Join(Separator, fields));
     }
 
-    /// <summary>Decodes the run that the marker holds.</summary>
-    /// <param name="markerRows">The result of the query that finds the marker, which gives the note in hexadecimal.</param>
+    /// <summary>Decodes the run that is stored in the marker.</summary>
+    /// <param name="markerRows">
+    /// The result of reading the marker. If the marker exists, there is one row, with the note in hexadecimal.
+    /// </param>
     /// <returns>The run, or null if the marker does not exist or its note is not valid.</returns>
     public static JournalEntry? Decode(IReadOnlyList<Row> markerRows)
     {
@@ -68,7 +70,7 @@ internal static class FailedRunNote
 
     private static JournalEntry ToJournalEntry(string[] fields)
     {
-        // A Row converts times and numbers in the same way as for a row that comes from a table.
+        // Wrap the fields in a Row, to reuse its parsing of times and numbers.
         var values = Array.ConvertAll(fields, text => text.Length == 0 ? null : text);
         var row = new Row(values);
         return new JournalEntry(JournalAction.ExternalMigrator, Version: "", row.Text(ProgramNameField))

@@ -7,11 +7,11 @@ namespace Wrapper.LifeCycle.Migrating;
 /// Says how this process migrates a database from a migration folder. A <see cref="FolderRequirement"/> has these options only in a
 /// process that migrates.
 /// </summary>
-/// <param name="Migrator">Takes the migration lock and runs the migrations.</param>
+/// <param name="Migrator">Acquires the migration lock and runs the migrations.</param>
 /// <param name="Plan">Chooses the migrations to apply or to revert, given the current status of the database.</param>
 /// <param name="ReleasePolicy">
-/// Refuses to apply the migrations of several application releases at once, unless the user has allowed such an automatic upgrade. It is
-/// null if there is no such limit.
+/// Limits a run to the migrations of one application release, unless the user has allowed an automatic upgrade across several releases. It
+/// is null if there is no such limit.
 /// </param>
 public sealed record FolderMigrationOptions(Migrator Migrator, PlanFunction Plan, ReleaseUpgradePolicy? ReleasePolicy = null)
 {
@@ -26,8 +26,8 @@ public sealed record FolderMigrationOptions(Migrator Migrator, PlanFunction Plan
 
     /// <summary>
     /// Throws if the migrations would be refused. Unlike <see cref="Preview"/>, this method is called when dbwrap is really about to
-    /// migrate. So it also makes the checks that come before an automatic upgrade. If it refuses the upgrade, it records that in the
-    /// database, so that the processes that wait for the migrations can exit.
+    /// migrate. So it also runs the checks that precede an automatic upgrade across several releases. A refused upgrade is recorded in the
+    /// database, so that the waiting processes can exit.
     /// </summary>
     internal void Validate(DatabaseStatus status)
     {
@@ -39,8 +39,8 @@ public sealed record FolderMigrationOptions(Migrator Migrator, PlanFunction Plan
             var stepsUnderLock = Plan(database.Status);
             ReleasePolicy.ApproveOrRefuse(database, stepsUnderLock);
 
-            // The upgrade is approved, so delete any recorded refusal now. Other databases might be migrated before this one, and meanwhile
-            // a waiting process would find the old refusal and exit.
+            // The upgrade is approved, so delete any recorded refusal now. This process might migrate other databases before this one.
+            // During that time, a waiting process would find the old refusal and exit.
             database.Write(UpgradeRefusal.BuildDeleteAll(database));
         }
 

@@ -6,16 +6,19 @@ using Wrapper.Migrations.Waiting;
 namespace Wrapper.LifeCycle.Migrating;
 
 /// <summary>
-/// What usually must be true before the application starts: the history (the table of applied migrations) must list the migrations of the
-/// migration folder. A process that has <see cref="MigrationOptions"/> is a migrator, and applies the missing migrations itself. Any other
-/// process waits for a migrator.
+/// Requires that the migrations of a folder are applied before the application starts. They are applied if the history (the table of
+/// applied migrations) lists them. A process that has <see cref="MigrationOptions"/> is a migrator, and applies the missing migrations
+/// itself. Any other process waits for a migrator.
 /// </summary>
 /// <remarks>
-/// Three more things keep the application from starting. The first is a half-run migration, of which only some statements have committed.
-/// The second is a pending step: an extra command of the user, such as an <c>after-migrate</c> command, that has not succeeded yet. The
-/// third is a <see cref="RequiredVersion"/> that is not applied. (A <see cref="MigrationStep"/> is something else: one migration with its
-/// direction, up or down.) dbwrap learns of half-run migrations, pending steps and failures from the journal, which is the table
-/// <c>dbwrap_log</c>.
+/// Three more things keep the application from starting:
+/// <list type="bullet">
+/// <item>A half-run migration. Only some of its statements have committed.</item>
+/// <item>A pending step. That is an extra command of the user, such as <c>after-migrate</c>, that has not succeeded yet.</item>
+/// <item>A <see cref="RequiredVersion"/> that is not applied.</item>
+/// </list>
+/// Half-run migrations, pending steps and failures are recorded in the journal, which is the table <c>dbwrap_log</c>. A <see
+/// cref="MigrationStep"/> is not such a step. It is one migration with its direction, up or down.
 /// </remarks>
 public sealed class FolderRequirement(MigrationLock migrationLock, WaitOptions waitOptions) : SchemaRequirement(migrationLock, waitOptions)
 {
@@ -48,7 +51,7 @@ public sealed class FolderRequirement(MigrationLock migrationLock, WaitOptions w
         var missingMigrations = FindMissingMigrations(status);
         if (missingMigrations.Count == 0 && TryRecordChecksums(status))
         {
-            // Storing the checksums was a write. Check again, because the application starts only on a read that follows the last write.
+            // Storing the checksums was a write. The application may start only after a read that follows the last write, so check again.
             return Check(connection);
         }
 
@@ -74,6 +77,7 @@ public sealed class FolderRequirement(MigrationLock migrationLock, WaitOptions w
             return;
         }
 
+        // The result comes from Check, which always sets Status.
         var status = result.Status!;
         if (Connector.MigrationDatabase is not null)
         {
@@ -86,6 +90,7 @@ public sealed class FolderRequirement(MigrationLock migrationLock, WaitOptions w
 
     internal override void Finish(SchemaCheckResult result)
     {
+        // The result comes from Check, which always sets Status.
         var status = result.Status!;
         HistoryValidator.LogWarnings(status, Context.Log);
         if (ExecutedSteps.Count == 0)
@@ -101,6 +106,7 @@ public sealed class FolderRequirement(MigrationLock migrationLock, WaitOptions w
 
     protected override void Migrate(IConnection? writeConnection)
     {
+        // Only a migrator has pending work, so MigrationOptions is not null.
         ExecutedSteps = MigrationOptions!.Migrator.Run(MigrationOptions.Plan, CheckPlanUnderLock, writeConnection);
     }
 
@@ -111,7 +117,9 @@ public sealed class FolderRequirement(MigrationLock migrationLock, WaitOptions w
         MigrationOptions!.ReleasePolicy?.ApproveOrRefuse(database, steps);
     }
 
-    /// <summary>Names the migrations that this process has to run or, if it does not migrate, has to wait for.</summary>
+    /// <summary>
+    /// Returns the names of the missing migrations. A migrator has to run them, and any other process has to wait for them.
+    /// </summary>
     private List<string> FindMissingMigrations(DatabaseStatus status)
     {
         var migrations = status.PendingBeforeStart;
@@ -171,8 +179,9 @@ public sealed class FolderRequirement(MigrationLock migrationLock, WaitOptions w
             return [];
         }
 
-        // Another database user might own a history table in another schema of the search path. Without migration files to compare it with,
-        // dbwrap cannot tell whether that table is this application's. So the message suggests --table.
+        // Another schema of the search path might have a history table that belongs to another database user. This process has no migration
+        // files to compare with that table. So dbwrap cannot determine whether the table belongs to this application, and the message
+        // suggests --table.
         var tables = status.State.Tables;
         var mightHaveOtherHistory = status.Folder.Migrations.Count == 0 && !tables.History.Exists && tables.OtherLoginsTables.Count > 0;
         if (mightHaveOtherHistory)
@@ -185,7 +194,9 @@ public sealed class FolderRequirement(MigrationLock migrationLock, WaitOptions w
         return [$"version {version}"];
     }
 
-    /// <summary>Finds the journal's latest row for a migration that this process needs, and whose latest attempt has failed.</summary>
+    /// <summary>
+    /// Returns the journal's latest row for a failed migration that this process needs. Only the last attempt at each migration counts.
+    /// </summary>
     private JournalEntry? FindFailedMigration(DatabaseStatus status) =>
         status.JournalEntries.LastOrDefault(entry => IsUnresolvedFailure(entry, status) && IsNeededByThisProcess(entry, status));
 
@@ -202,9 +213,9 @@ public sealed class FolderRequirement(MigrationLock migrationLock, WaitOptions w
             return IsWithinRequiredVersion(failure.Version, status);
         }
 
-        // The failure counts only if this process has the very file that failed. A file with another checksum came from an earlier release,
-        // and this release's file might have the fix. The failed file can also be the squashed baseline, which is one script that replaces
-        // many old migrations.
+        // The failure counts only if this process has exactly the file that failed. A different checksum means that the failure came from
+        // another release, and this release's file might be fixed. The failed file can also be the squashed baseline, which is one script
+        // that replaces many old migrations.
         var migration = status.Folder.Graph.Find(failure.Version);
         var squashedBaseline = status.Folder.SquashedBaseline?.Script;
         return failure.Checksum == migration?.Checksum || failure.Checksum == squashedBaseline?.Checksum;

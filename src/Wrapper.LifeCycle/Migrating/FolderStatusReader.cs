@@ -4,15 +4,15 @@ using Wrapper.Migrations.Waiting;
 namespace Wrapper.LifeCycle.Migrating;
 
 /// <summary>
-/// Reads, for a <see cref="FolderRequirement"/>, which of the folder's migrations are applied. The answer comes from two tables: the
-/// history lists the applied migrations, and the journal (<c>dbwrap_log</c>) lists every attempt. This class takes no lock.
+/// Reads which migrations of a folder are applied, for a <see cref="FolderRequirement"/>. The answer comes from two tables. The history
+/// lists the applied migrations, and the journal (<c>dbwrap_log</c>) lists every attempt. This class takes no lock.
 /// </summary>
 internal sealed class FolderStatusReader(MigrationLock migrationLock)
 {
     /// <summary>Reads the status through the application's own URL.</summary>
     /// <param name="allowsMigrationUrl">
-    /// Whether to fall back on <c>--migration-url</c>, the URL of the login that migrates, if the application's login finds the tables but
-    /// has no right to read them. Both logins see the same rows in the same tables, so the answer is just as good.
+    /// Whether <c>--migration-url</c> can be used as a fallback. That is the URL of the login that migrates. The fallback is needed if the
+    /// application's login finds the tables but has no right to read them. Both logins use the same tables, so the answer is the same.
     /// </param>
     public FolderStatusRead Read(PollingConnection connection, bool allowsMigrationUrl)
     {
@@ -28,7 +28,9 @@ internal sealed class FolderStatusReader(MigrationLock migrationLock)
         return new FolderStatusRead(new DatabaseStatus(state), isFromReplica);
     }
 
-    /// <summary>Reads the status through <c>--migration-url</c>, and throws unless that URL leads to the application's history.</summary>
+    /// <summary>
+    /// Reads the status through <c>--migration-url</c>. Throws if that URL and the application's URL find different history tables.
+    /// </summary>
     public DatabaseStatus ReadThroughMigrationUrl() => migrationLock.Connector.Read(ReadAndCheckSameDatabase, DatabaseAccess.Write);
 
     private StateRead ReadState(IConnection connection)

@@ -1,14 +1,14 @@
 namespace Wrapper.LifeCycle.Migrating;
 
 /// <summary>
-/// The two markers that take the place of the journal (the table <c>dbwrap_log</c>, in which dbwrap records what it runs) until the user's
-/// own migration tool has had its first run. Some tools refuse their first run on a schema that contains any table, so dbwrap must not
-/// create the journal earlier. A marker is a small database object that is not a table, such as a type or a view.
+/// Two markers that temporarily replace the journal. The journal is the table <c>dbwrap_log</c>, in which dbwrap records what it runs. A
+/// marker is a small database object that is not a table, such as a type or a view. Some migration tools refuse their first run on a schema
+/// that contains any table. So dbwrap uses markers until the user's tool has had its first run.
 /// </summary>
 /// <param name="HasPendingSteps">
 /// Whether the marker <c>dbwrap_owed</c> says that the user's <c>after-migrate</c> commands have yet to run.
 /// </param>
-/// <param name="FailedRun">The failed run that the marker <c>dbwrap_failed</c> holds, or null if that marker does not exist.</param>
+/// <param name="FailedRun">The failed run that is stored in the marker <c>dbwrap_failed</c>, or null if that marker does not exist.</param>
 internal sealed record JournalMarkers(bool HasPendingSteps, JournalEntry? FailedRun)
 {
     private const string PendingStepsMarkerName = "dbwrap_owed";
@@ -17,7 +17,7 @@ internal sealed record JournalMarkers(bool HasPendingSteps, JournalEntry? Failed
     /// <summary>Reads both markers in one round trip. No query is sent unless the journal is known not to exist.</summary>
     public static JournalMarkers Read(IConnection connection, DatabaseStatus status)
     {
-        // Doubt is set if dbwrap cannot tell whether it has looked for its tables in the right place.
+        // AmbiguityError is set if dbwrap is not sure that it has looked for its tables in the right place.
         var tables = status.State.Tables;
         var isJournalKnownToBeAbsent = !tables.Journal.Exists && tables.AmbiguityError is null;
         if (!isJournalKnownToBeAbsent)
@@ -31,10 +31,10 @@ internal sealed record JournalMarkers(bool HasPendingSteps, JournalEntry? Failed
         return new JournalMarkers(HasPendingSteps: pendingStepsRows.Count > 0, FailedRunNote.Decode(failedRunRows));
     }
 
-    /// <summary>Gives the statements that set, clear and find the marker <c>dbwrap_owed</c>.</summary>
+    /// <summary>Returns the statements that set, clear and find the marker <c>dbwrap_owed</c>.</summary>
     public static StateMarker DefinePendingStepsMarker(DatabaseStatus status) => Define(status, PendingStepsMarkerName, note: []);
 
-    /// <summary>Gives the statements that set, clear and find the marker <c>dbwrap_failed</c>.</summary>
+    /// <summary>Returns the statements that set, clear and find the marker <c>dbwrap_failed</c>.</summary>
     /// <param name="note">The run, as <see cref="FailedRunNote"/> encodes it. Only the statements that set the marker need it.</param>
     public static StateMarker DefineFailedRunMarker(DatabaseStatus status, byte[]? note = null) =>
         Define(status, FailedRunMarkerName, note ?? []);

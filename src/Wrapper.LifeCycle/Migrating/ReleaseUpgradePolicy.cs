@@ -8,10 +8,15 @@ namespace Wrapper.LifeCycle.Migrating;
 /// <c>dbwrap release</c> has recorded in the migration folder.
 /// </summary>
 /// <remarks>
-/// During a deploy, the previous release of the application might still be running, and it is built to survive only the migrations of
-/// the next release. To "cross" a release means to apply its migrations. Going from 1.0 to 1.1 crosses one release, which is always
-/// allowed. Going from 1.0 through 1.1 to 1.2 crosses two. To cross more than one, auto-upgrade must be on, either by the flag
-/// <c>--auto-upgrade</c> or by a setting in the database. An auto-upgrade makes the same checks as <c>dbwrap upgrade</c>.
+/// <para>
+/// During a deploy, the previous release of the application might still be running. That release is written to work with the schema of the
+/// next release, but not with later schemas.
+/// </para>
+/// <para>
+/// To "cross" a release means to apply its migrations. Going from 1.0 to 1.1 crosses one release, which is always allowed. Going from 1.0
+/// through 1.1 to 1.2 crosses two. That needs auto-upgrade, which is turned on by <c>--auto-upgrade</c> or by a setting in the database. An
+/// auto-upgrade makes the same checks as <c>dbwrap upgrade</c>.
+/// </para>
 /// </remarks>
 /// <param name="databaseName">The database as messages name it.</param>
 /// <param name="hasAutoUpgradeFlag">Whether <c>--auto-upgrade</c> is set.</param>
@@ -48,7 +53,7 @@ public sealed class ReleaseUpgradePolicy(
             return;
         }
 
-        // The message says where the database stands, and that an application that is still running can survive only one release.
+        // GetPosition describes the release that the database has reached.
         var catalog = GetCatalog(status);
         var releaseNames = FindCrossedReleaseNames(catalog, steps);
         throw new WrapperException(
@@ -79,14 +84,15 @@ public sealed class ReleaseUpgradePolicy(
         catch (WrapperException refusal) when (refusal.Code == ExitCode.InvalidMigrations)
         {
             // Record the refusal in the database, so that the waiting processes exit now and not after their timeout. The refusal is stored
-            // under the first migration that they wait for. They never wait for a background migration.
+            // under the first migration that those processes wait for. They never wait for a background migration, so background migrations
+            // are skipped.
             var firstBlockingStep = steps.First(step => !step.Migration.Directives.IsBackground);
             UpgradeRefusal.Store(database, firstBlockingStep.Migration, refusal.Message);
             throw;
         }
     }
 
-    /// <summary>Logs the upgrade and makes the checks that come before it. The returned object makes the checks after it.</summary>
+    /// <summary>Logs the upgrade, and runs the checks before the upgrade. The returned object runs the checks after the upgrade.</summary>
     private UpgradeChecks BeginAutoUpgrade(LockedDatabase database, IReadOnlyList<MigrationStep> steps)
     {
         var catalog = GetCatalog(database.Status);
@@ -100,7 +106,7 @@ public sealed class ReleaseUpgradePolicy(
         return checks;
     }
 
-    /// <summary>Gives the releases of the migration folder, whose files are read only on the first call.</summary>
+    /// <summary>Returns the releases of the migration folder. The release files are read only on the first call.</summary>
     private ReleaseCatalog GetCatalog(DatabaseStatus status)
     {
         cachedCatalog ??= ReleaseCatalog.Read(status.Folder.Path);

@@ -13,8 +13,9 @@ namespace Wrapper.LifeCycle.Migrating;
 /// </summary>
 /// <remarks>
 /// <c>dbwrap release</c> records the migrations and the schema of each release. If the database has exactly the migrations of a release,
-/// the expected schema is the one that was recorded with that release. Otherwise dbwrap replays the applied migrations in a temporary
-/// database. If neither way is possible, the check only warns, because an upgrade that was killed half-way must be able to go on.
+/// the recorded schema is the expected schema. Otherwise dbwrap computes the expected schema: it replays the applied migrations in a
+/// temporary database. If neither way is possible, the check only warns. An error would make it impossible to resume an upgrade that was
+/// killed half-way.
 /// </remarks>
 /// <param name="driftCheck">The check for drift, or null if <c>--skip-drift-check</c> is set.</param>
 /// <param name="catalog">The releases that are recorded in the migration folder.</param>
@@ -107,7 +108,7 @@ public sealed class UpgradeChecks(MigrationLock migrationLock, DriftCheck? drift
             var releaseSchema = position.LastCompleteRelease!.ReadSchema(status.State.Database.Engine);
             var report = check.CompareWith(releaseSchema);
 
-            // If the differences might be harmless, a replay of the migrations decides instead.
+            // If repeatable migrations might explain the differences, ignore this report and compare with a replay instead.
             var needsReplay = report.HasDrift && CanRepeatablesExplainDrift(status, isAfterUpgrade);
             if (!needsReplay)
             {
@@ -119,8 +120,8 @@ public sealed class UpgradeChecks(MigrationLock migrationLock, DriftCheck? drift
     }
 
     /// <summary>
-    /// Whether repeatable migrations might be the reason why the schema differs from the schema of its release. A repeatable migration
-    /// runs again whenever its file changes, so the database can have a newer form of a view or function than the release had.
+    /// Whether repeatable migrations might explain a difference from the release's recorded schema. A repeatable migration runs again
+    /// whenever its file changes. So the database can have a newer form of a view or function than the release had.
     /// </summary>
     private static bool CanRepeatablesExplainDrift(DatabaseStatus status, bool isAfterUpgrade)
     {
@@ -136,14 +137,15 @@ public sealed class UpgradeChecks(MigrationLock migrationLock, DriftCheck? drift
     {
         if (status.HasHalfRunMigration)
         {
-            // Only some statements of a migration have committed, and a replay runs whole files.
+            // Only some statements of a migration have committed. A replay runs whole files, so it cannot reproduce that state.
             WarnThatDriftWasNotChecked(position, "a migration is half-run");
             return null;
         }
 
         if (HasPendingRepeatables(status))
         {
-            // These files have changed since they ran. A replay would use their new text, and the database still has the old one.
+            // These files have changed since they ran. A replay would use their new text, but the database has the result of the old text.
+            // So the comparison would report false drift.
             WarnThatDriftWasNotChecked(position, "repeatable migrations are pending");
             return null;
         }

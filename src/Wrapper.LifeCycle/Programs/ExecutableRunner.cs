@@ -14,7 +14,7 @@ namespace Wrapper.LifeCycle.Programs;
 /// <param name="account">The user that the program runs as, or null for dbwrap's own user.</param>
 public sealed class ExecutableRunner(UserAccount? account) : IProgramRunner
 {
-    /// <summary>The mark in the journal's <c>detail</c> column that stays until the program has exited by itself.</summary>
+    /// <summary>The text in the journal's <c>detail</c> column while the program runs. It remains there if the program is killed.</summary>
     private const string StartedMark = "started";
 
     /// <summary>Throws if the file or its interpreter cannot be executed. dbwrap calls this before it applies any migration.</summary>
@@ -74,7 +74,7 @@ public sealed class ExecutableRunner(UserAccount? account) : IProgramRunner
 
     /// <summary>
     /// Throws if an earlier attempt might have done a part of this migration, because a program can only start again from its beginning.
-    /// An earlier attempt that exited with an error code by itself is not refused.
+    /// An earlier attempt is not counted if its program exited by itself with an error code.
     /// </summary>
     internal static void RefuseIfPartlyApplied(MigrationAttempt attempt)
     {
@@ -93,8 +93,8 @@ public sealed class ExecutableRunner(UserAccount? account) : IProgramRunner
             );
         }
 
-        // A program records no other progress. But an SQL file with the same version might have run in part, and have been replaced with
-        // this program since.
+        // A program records no other progress. But the earlier attempt might have been an SQL file with the same version. That file might
+        // have run in part before the user replaced it with this program.
         var hasRecordedProgress = earlierAttempt.StatementsDone > 0 || !string.IsNullOrEmpty(earlierAttempt.Detail);
         if (hasRecordedProgress)
         {
@@ -112,7 +112,7 @@ public sealed class ExecutableRunner(UserAccount? account) : IProgramRunner
         }
         catch (CannotStartException error)
         {
-            // The program never ran, so it has changed nothing, and the mark in the journal can be taken back.
+            // The program never ran, so it has changed nothing. Remove the mark from the journal.
             attempt.ClearHalfRunMark();
             throw new WrapperException(ExitCode.Failed, error.Message);
         }
@@ -120,7 +120,7 @@ public sealed class ExecutableRunner(UserAccount? account) : IProgramRunner
 
     private static WrapperException CreateMissingInterpreterError(string path, string interpreter)
     {
-        // With Windows line ends, Linux takes the carriage return for a part of the interpreter's name.
+        // With Windows line ends, Linux interprets the carriage return as a part of the interpreter's name.
         var hasWindowsLineEnds = interpreter.EndsWith('\r');
         var advice = hasWindowsLineEnds
             ? "The file has Windows line ends; convert them to LF."

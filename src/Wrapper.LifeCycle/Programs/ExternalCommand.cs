@@ -5,8 +5,8 @@ using Wrapper.Processes.Starting;
 namespace Wrapper.LifeCycle.Programs;
 
 /// <summary>
-/// A command of the user's own migration tool: either <c>--migrate-command</c> or <c>--check-command</c>. The command's arguments might
-/// hold a password, so messages name only the program.
+/// A command of the user's migration tool: either <c>--migrate-command</c> or <c>--check-command</c>. The command's arguments might contain
+/// a password, so messages name only the program.
 /// </summary>
 public sealed class ExternalCommand
 {
@@ -91,7 +91,7 @@ public sealed class ExternalCommand
         }
 
         // A first word with a space is a whole command in extra quotes. A first word with "=" is a shell assignment such as PASSWORD=x.
-        // Either might hold a password, so the message leaves it out.
+        // Either might contain a password, so the message leaves it out.
         var isNotProgramName = firstWord.Contains('=') || firstWord.Contains(' ');
         if (isNotProgramName)
         {

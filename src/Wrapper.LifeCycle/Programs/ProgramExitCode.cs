@@ -15,7 +15,7 @@ internal static class ProgramExitCode
     /// </summary>
     public static bool IsFromSignal(int exitCode) => exitCode > SignalOffset && exitCode <= SignalOffset + HighestSignal;
 
-    /// <summary>Gives the words that follow the program's name in a message, such as <c>exited with code 1</c>.</summary>
+    /// <summary>Returns the words that follow the program's name in a message, such as <c>exited with code 1</c>.</summary>
     public static string Describe(int exitCode) =>
         IsFromSignal(exitCode) ? $"was ended by signal {exitCode - SignalOffset}" : $"exited with code {exitCode}";
 }

@@ -61,7 +61,7 @@ internal sealed class ProgramOutput(RunContext context, string programName, LogE
             return line;
         }
 
-        // A character such as an emoji takes two chars, and the cut must not fall between them.
+        // A character such as an emoji consists of two chars, and the line must not be cut between them.
         var wouldSplitCharacter = char.IsLowSurrogate(line[MaxQuotedLineLength]);
         var length = wouldSplitCharacter ? MaxQuotedLineLength - 1 : MaxQuotedLineLength;
         return $"{line[..length]}…";

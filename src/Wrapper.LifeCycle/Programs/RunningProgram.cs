@@ -8,9 +8,9 @@ namespace Wrapper.LifeCycle.Programs;
 /// program, and waits until the program has ended.
 /// </summary>
 /// <remarks>
-/// Many of these programs change the database while dbwrap holds the migration lock for them. They must never go on after the lock
-/// is lost, because another process could then migrate at the same time. So the program runs on a second thread, and the calling
-/// thread verifies the lock twice a second while it waits. If the verification fails or hangs, the program is stopped.
+/// Many of these programs change the database while dbwrap holds the migration lock for them. They must not continue after the lock is
+/// lost, because another process could then migrate at the same time. So the program runs on a second thread, and the calling thread
+/// verifies the lock twice a second while it waits. If the verification fails or hangs, the program is stopped.
 /// </remarks>
 internal sealed class RunningProgram : IDisposable
 {
@@ -22,7 +22,7 @@ internal sealed class RunningProgram : IDisposable
     /// </summary>
     private static readonly TimeSpan LockCheckTimeout = TimeSpan.FromSeconds(15);
 
-    /// <summary>After a stop signal, dbwrap waits for the program's own stop timeout plus this margin before it exits regardless.</summary>
+    /// <summary>After a stop signal, dbwrap waits for the program's stop timeout plus this margin. Then dbwrap exits in any case.</summary>
     private static readonly TimeSpan ExitDelayMargin = TimeSpan.FromSeconds(2);
 
     private readonly RunContext context;

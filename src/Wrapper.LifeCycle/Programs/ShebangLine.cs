@@ -13,8 +13,8 @@ internal static class ShebangLine
     private const int MaxLength = 256;
 
     /// <summary>
-    /// Lists the programs that must exist for a script to start. For example, <c>#!/bin/sh -e</c> gives <c>/bin/sh</c>, and
-    /// <c>#!/usr/bin/env node</c> gives both <c>/usr/bin/env</c> and <c>node</c>. A file without a <c>#!</c> line gives an empty list.
+    /// Lists the programs that must exist for a script to start. For <c>#!/bin/sh -e</c>, that is <c>/bin/sh</c>. For <c>#!/usr/bin/env
+    /// node</c>, they are <c>/usr/bin/env</c> and <c>node</c>. For a file without a <c>#!</c> line, the list is empty.
     /// </summary>
     public static IReadOnlyList<string> FindInterpreters(string path)
     {
@@ -30,7 +30,7 @@ internal static class ShebangLine
             return [interpreter];
         }
 
-        // The option -S lets env take a program with arguments, as in "#!/usr/bin/env -S deno run".
+        // With the option -S, env accepts a program with arguments, as in "#!/usr/bin/env -S deno run".
         var hasSplitOption = words.Length > 1 && words[1] == "-S";
         var programIndex = hasSplitOption ? 2 : 1;
         if (programIndex < words.Length && IsPlainProgramName(words[programIndex]))
@@ -41,7 +41,7 @@ internal static class ShebangLine
         return [interpreter];
     }
 
-    /// <summary>Gives the words after <c>#!</c>. A carriage return stays part of the last word, as it does for Linux.</summary>
+    /// <summary>Returns the words after <c>#!</c>. A carriage return stays part of the last word, as it does for Linux.</summary>
     private static string[] ReadWords(string path)
     {
         var firstBytes = new byte[MaxLength];
@@ -58,6 +58,8 @@ internal static class ShebangLine
         return firstLine[Prefix.Length..].Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries);
     }
 
-    /// <summary>Whether env takes the word as it stands. That is not so for an option, an assignment, a variable or quoted text.</summary>
+    /// <summary>
+    /// Whether the word is simply a program's name. It is not if it is an option or an assignment, or has a variable or quotes.
+    /// </summary>
     private static bool IsPlainProgramName(string word) => !word.StartsWith('-') && !word.AsSpan().ContainsAny("=$'\"");
 }

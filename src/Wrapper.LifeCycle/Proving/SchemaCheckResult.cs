@@ -16,8 +16,8 @@ public sealed record SchemaCheckResult(IReadOnlyList<string> Missing)
     public bool IsSatisfied => Missing.Count == 0;
 
     /// <summary>
-    /// Whether this process itself has to run some of what is missing, such as a migration. It is always false in a process that only waits
-    /// for another process.
+    /// Whether this process has to run something itself, such as a missing migration. It is always false in a process that only waits for
+    /// another process.
     /// </summary>
     public bool HasPendingWork { get; init; }
 
@@ -25,8 +25,8 @@ public sealed record SchemaCheckResult(IReadOnlyList<string> Missing)
     public bool IsFromReplica { get; init; }
 
     /// <summary>
-    /// The row of the journal (the table <c>dbwrap_log</c>) that says why another process could not apply what is missing. It is null if
-    /// the journal shows no such failure.
+    /// The recorded failure of another process, if that failure explains why something is missing. Otherwise null. The value is a row of
+    /// the journal, which is the table <c>dbwrap_log</c>.
     /// </summary>
     public JournalEntry? Failure { get; init; }
 

@@ -3,14 +3,14 @@ using Wrapper.Migrations.Waiting;
 namespace Wrapper.LifeCycle.Proving;
 
 /// <summary>
-/// The evidence that every database has the schema that the application needs. The method that starts the application takes a
-/// proof as its argument, and only <see cref="Obtain"/> can create a proof. So no code can start the application without the checks.
+/// The evidence that every database has the schema that the application needs. The method that starts the application needs a proof as its
+/// argument, and only <see cref="Obtain"/> can create a proof. So no code can start the application without the checks.
 /// </summary>
 /// <remarks>
 /// <para>
-/// A proof holds one result for each <see cref="SchemaRequirement"/>, which says what one database must have. Two things are true of every
-/// result. The result was read through the application's own database URL, and not through <c>--migration-url</c>. It was also read after
-/// this process's last write to any of the databases.
+/// A <see cref="SchemaRequirement"/> says what one database must have. A proof contains one check result for each requirement. Two things
+/// are true of every result. It was read through the application's database URL, and not through <c>--migration-url</c>. It was also read
+/// after this process's last write to any of the databases.
 /// </para>
 /// <para>
 /// With one database, the requirement checks, migrates or waits, and checks again. With several databases, <see cref="Obtain"/> works

@@ -5,15 +5,15 @@ using Wrapper.Processes.Starting;
 namespace Wrapper.LifeCycle.Proving;
 
 /// <summary>
-/// What must be true of one database before this process is allowed to start the application, and the way to make it true. This base class
-/// requires only that the database answers. The subclasses also require that the migrations are applied.
+/// A condition that one database must meet before the application starts. The class checks the condition, and migrates or waits until it is
+/// met. This base class requires only that the database answers. The subclasses also require that the migrations are applied.
 /// </summary>
 /// <remarks>
 /// <para>
-/// <see cref="SchemaProof"/> first calls <see cref="Check"/>, which reads the database without a lock, and passes the result to
-/// <see cref="Satisfy"/>. If this process has pending work (migrations or extra commands that it has to run itself), <see cref="Satisfy"/>
-/// migrates and checks again. If something is still missing, it waits and checks until another process has done the work, or until a
-/// replica has caught up.
+/// <see cref="SchemaProof"/> first calls <see cref="Check"/>, which reads the database without a lock. It passes the result to <see
+/// cref="Satisfy"/>. This process might have pending work: migrations or extra commands that it has to run itself. In that case <see
+/// cref="Satisfy"/> runs that work and checks again. If something is still missing, it waits for another process or for a replica, and
+/// keeps checking.
 /// </para>
 /// <para>
 /// The class keeps two things true. First, only a check can satisfy the requirement; it is never enough that the migrations reported
@@ -31,7 +31,7 @@ public class SchemaRequirement(MigrationLock migrationLock, WaitOptions waitOpti
     public RunContext Context => migrationLock.Context;
 
     /// <summary>
-    /// The comparison of the real schema with the expected schema that <c>--check-drift</c> asks for, or null if the flag is not set.
+    /// The check for <c>--check-drift</c>, which compares the real schema with the expected schema. It is null if the flag is not set.
     /// </summary>
     public StartupDriftCheck? DriftCheck { get; set; }
 
@@ -39,8 +39,8 @@ public class SchemaRequirement(MigrationLock migrationLock, WaitOptions waitOpti
     public UserAccount? MigrateUser { get; init; }
 
     /// <summary>
-    /// The conditions, such as <c>--migrate-if file:/data/primary</c>, that have yet to decide whether this process migrates or waits. It
-    /// is null if there are none.
+    /// Conditions that have not been evaluated yet, such as <c>--migrate-if file:/data/primary</c>. They decide whether this process
+    /// migrates or waits. The value is null if there are none.
     /// </summary>
     public ConditionalRole? ConditionalRole { get; set; }
 
@@ -142,7 +142,7 @@ public class SchemaRequirement(MigrationLock migrationLock, WaitOptions waitOpti
 
     private static bool IsMigration(JournalEntry entry) => entry.Action is JournalAction.Migrate or JournalAction.ExternalMigrator;
 
-    /// <summary>Takes over the connection of the last check, which saves a second login.</summary>
+    /// <summary>Reuses the connection of the last check for the migrations, which avoids a second login.</summary>
     /// <returns>The connection, or null if it cannot be used for migrating. In that case the connection is closed.</returns>
     private IConnection? TakeConnectionForWriting(PollingConnection pollingConnection)
     {
@@ -164,7 +164,7 @@ public class SchemaRequirement(MigrationLock migrationLock, WaitOptions waitOpti
     }
 
     /// <summary>
-    /// Creates the error for migrations that this process has run, but that the following check still reports as pending.
+    /// Creates the error for this case: the process has run the migrations, but the next check still reports them as pending.
     /// </summary>
     private WrapperException CreateWorkNotVisibleError(SchemaCheckResult result) =>
         new(

@@ -4,8 +4,8 @@ using Wrapper.Migrations.Waiting;
 namespace Wrapper.LifeCycle.Proving;
 
 /// <summary>
-/// One wait for migrations to appear in a database, because another process applies them or because a replica is behind.
-/// <see cref="SchemaRequirement"/> calls <see cref="Pause"/> after each check that has found something missing.
+/// Waits until missing migrations appear in a database. Either another process is applying them, or a replica is behind. <see
+/// cref="SchemaRequirement"/> calls <see cref="Pause"/> after each check that has found something missing.
 /// </summary>
 /// <remarks>
 /// <para>
@@ -13,13 +13,12 @@ namespace Wrapper.LifeCycle.Proving;
 /// process that applies the migrations) has failed. A migrator records its failures in the journal, the table <c>dbwrap_log</c>.
 /// </para>
 /// <para>
-/// The wait has two goals. A broken deploy should end soon and with the migrator's own error, not with a timeout many minutes later. But an
-/// old failure must not stop a new deploy, whose migrator might simply start later than this process. To do both, the wait judges a failure
-/// by when it happened:
+/// The wait has two goals. A broken deploy should end soon, with the migrator's error and not with a timeout. But an old failure must not
+/// stop a new deploy, because the new migrator might start later than this process. So the effect of a failure depends on when it happened:
 /// </para>
 /// <list type="bullet">
 /// <item>A failure during the wait ends the wait at once.</item>
-/// <item>A failure in the minute before the wait ends the wait after five seconds, unless a migrator is trying again.</item>
+/// <item>A failure up to one minute before the wait began ends the wait after five seconds, unless a migrator is trying again.</item>
 /// <item>An older failure is reported only when the time limit has passed.</item>
 /// </list>
 /// </remarks>
@@ -28,19 +27,20 @@ internal sealed class SchemaWait(MigrationLock migrationLock, WaitOptions option
 {
     private static readonly TimeSpan CheckInterval = TimeSpan.FromMilliseconds(50);
 
-    /// <summary>A failure that happened less than this long before the wait began probably belongs to the same deploy.</summary>
+    /// <summary>A failure probably belongs to the same deploy if it happened within this period before the wait began.</summary>
     private static readonly TimeSpan SameDeployPeriod = TimeSpan.FromSeconds(60);
 
     /// <summary>How long a migrator is given to appear and to try again after such a recent failure.</summary>
     private static readonly TimeSpan RetryGracePeriod = TimeSpan.FromSeconds(5);
 
     private readonly RunContext context = migrationLock.Context;
+    // The first pause and the longest pause are both CheckInterval, so the pauses do not grow.
     private readonly RetryBackoff backoff = new(migrationLock.Context, options.Timeout, CheckInterval, CheckInterval);
     private readonly DateTimeOffset startedAt = DateTimeOffset.UtcNow;
 
     /// <summary>
-    /// Whether this process has applied the migrations itself, and waits only because it reads from a replica that is behind. That is the
-    /// only case in which a process waits for work that was its own to do.
+    /// Whether this process has already applied the migrations, and waits only for a replica to catch up. A process with pending work
+    /// migrates before it waits. So pending work in the first result can only mean that the replica is behind.
     /// </summary>
     private bool IsWaitingForReplica => firstResult.HasPendingWork;
 
@@ -90,7 +90,7 @@ internal sealed class SchemaWait(MigrationLock migrationLock, WaitOptions option
         }
     }
 
-    /// <summary>Tells the progress displays how many of the migrations that were missing at first have been applied since.</summary>
+    /// <summary>Reports the progress: how many of the initially missing migrations are applied now.</summary>
     private void ReportProgress(SchemaCheckResult result)
     {
         var doesResultListMigrations = result.Status is not null;

@@ -21,7 +21,8 @@ public sealed class StartupDriftCheck(DriftCheck driftCheck, SchemaDescription? 
     {
         if (status is not null && IsAheadOfFolder(status))
         {
-            // A newer release has migrated the database, as before a rollback. The changes of that release would look like drift.
+            // A newer release has migrated the database, and this older release is starting, for example in a rollback. The changes of the
+            // newer release would look like drift.
             log.Warning("Drift was not checked: this release cannot know the schema of a database that is ahead of it");
             return;
         }

@@ -12,9 +12,9 @@ namespace Wrapper.LifeCycle.Python;
 /// </summary>
 /// <remarks>
 /// <para>
-/// The process starts in three stages. A short program on the command line reads <c>dbwrap_start.py</c> from stdin and runs it. That
-/// script reads the source of all other modules from stdin, as one line of JSON. Then <c>dbwrap_host.py</c> takes over, and sends a
-/// first reply to say that it is ready.
+/// The process starts in three stages. First, a short program on the command line reads <c>dbwrap_start.py</c> from stdin and runs it.
+/// Second, that script reads the source of all other modules from stdin, as one line of JSON. Third, <c>dbwrap_host.py</c> runs, and sends
+/// a first reply to say that it is ready.
 /// </para>
 /// <para>
 /// A request is one line of JSON on stdin, such as <c>{"request":"commit"}</c>. A reply is one line on stdout, such as
@@ -54,7 +54,7 @@ internal sealed class PythonHost : IDisposable
         SendLine(startScript);
         SendJsonObject(json => PythonModules.WriteSources(json, database.Engine));
 
-        // HelperEnvironment has the variables that lead a program to the database, such as DATABASE_URL.
+        // HelperEnvironment contains the variables with the database's address, such as DATABASE_URL.
         var variables = database.HelperEnvironment.ToDictionary();
         variables["PYTHONDONTWRITEBYTECODE"] = "1";
         variables["PYTHONIOENCODING"] = "utf-8:backslashreplace";
@@ -82,7 +82,7 @@ internal sealed class PythonHost : IDisposable
     {
         if (!hasReportedReady)
         {
-            // Until its first reply, the process reads stdin through a buffer, which would swallow an early request.
+            // Until its first reply, the process reads stdin through a buffer. An earlier request would be lost in that buffer.
             WaitForReply();
             hasReportedReady = true;
         }

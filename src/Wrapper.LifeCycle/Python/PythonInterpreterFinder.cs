@@ -16,7 +16,7 @@ public sealed class PythonInterpreterFinder(IReadOnlyList<string>? configuredCom
 {
     private HelperProgram? cachedInterpreter;
 
-    /// <summary>Gives a suitable interpreter. Only the first successful call searches.</summary>
+    /// <summary>Returns a suitable interpreter. Only the first successful call searches.</summary>
     /// <param name="migrationPath">The migration that needs Python, for the error message.</param>
     /// <exception cref="WrapperException">There is no suitable interpreter.</exception>
     internal HelperProgram Find(IDatabase database, RunContext context, string migrationPath)

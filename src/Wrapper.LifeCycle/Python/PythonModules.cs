@@ -4,7 +4,7 @@ using System.Text.Json;
 namespace Wrapper.LifeCycle.Python;
 
 /// <summary>
-/// Gives the source code of dbwrap's own Python modules, which <see cref="PythonHost"/> sends to an interpreter. The <c>.py</c> files
+/// Returns the source code of dbwrap's own Python modules, which <see cref="PythonHost"/> sends to an interpreter. The <c>.py</c> files
 /// are embedded in the executable as resources, so dbwrap needs no files of its own on the disk.
 /// </summary>
 internal static class PythonModules
@@ -17,7 +17,7 @@ internal static class PythonModules
     /// </summary>
     private static readonly string[] SharedModuleNames = ["dbwrap_host", "dbwrap_session"];
 
-    /// <summary>Gives the name of the engine's main module, whose function <c>driver()</c> chooses the database driver.</summary>
+    /// <summary>Returns the name of the engine's main module. Its function <c>driver()</c> chooses the database driver.</summary>
     public static string GetEngineModuleName(Engine engine) => engine.Python.Modules[0];
 
     public static byte[] ReadStartScript() => ReadSource(typeof(PythonModules).Assembly, StartScriptName);

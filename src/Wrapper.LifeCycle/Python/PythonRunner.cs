@@ -7,9 +7,9 @@ namespace Wrapper.LifeCycle.Python;
 /// <summary>Runs a migration that is a Python file. The file defines a function, which is called with a database connection.</summary>
 /// <remarks>
 /// The function runs in a separate Python process, on that process's own connection, while dbwrap's connection holds the migration
-/// lock. dbwrap sends its own statements through the Python connection too. So one transaction contains the migration and the row that
-/// records the migration as applied, and either both commit or neither does. The data guard, which refuses a migration that drops a table
-/// with rows, makes its checks in that transaction too.
+/// lock. dbwrap also sends its statements through the Python connection. So one transaction contains both the migration and the row that
+/// records it as applied. Either both commit or neither does. The "data guard" runs its checks in that transaction too. It refuses a
+/// migration that drops a table with rows.
 /// </remarks>
 public sealed class PythonRunner(PythonInterpreterFinder interpreterFinder) : IProgramRunner
 {
@@ -58,8 +58,8 @@ public sealed class PythonRunner(PythonInterpreterFinder interpreterFinder) : IP
     /// <summary>Runs the migration once, in a new Python process.</summary>
     /// <param name="dataLossDetector">The data guard's check, or null if the guard does not apply to this migration.</param>
     /// <returns>
-    /// True if the migration has committed. False if it was rolled back because it dropped a table whose rows the data guard had not
-    /// counted beforehand. The guard counts that table on the next try.
+    /// True if the migration has committed. False if it was rolled back and must be tried again. That happens if it dropped a table before
+    /// the data guard had counted the table's rows. The guard counts that table on the next try.
     /// </returns>
     private bool TryRunAndCommit(MigrationAttempt attempt, PythonBody body, DataLossDetector? dataLossDetector)
     {
@@ -70,6 +70,7 @@ public sealed class PythonRunner(PythonInterpreterFinder interpreterFinder) : IP
             using var host = StartHost(attempt, body);
             var session = new PythonSession(host, lockConnection.Database);
             session.Connect();
+            // Begin opens the transaction on the Python connection, and not on lockConnection.
             transaction = lockConnection.Programs.Begin(session, attempt.DdlLockTimeout);
 
             // List the tables and count rows before the migration runs, to compare with afterwards.

@@ -3,8 +3,8 @@ using System.Text.Json;
 namespace Wrapper.LifeCycle.Python;
 
 /// <summary>
-/// The database connection of a Python process, as dbwrap sees it. The migration's function gets this connection, and dbwrap runs its
-/// own statements on the same connection, so that both are in one transaction. Each method sends one request to the process.
+/// Sends SQL and other requests to the database connection inside a Python process. The migration's function receives that connection.
+/// dbwrap runs its statements on the same connection, so both are in one transaction. Each method sends one request to the process.
 /// </summary>
 internal sealed class PythonSession(PythonHost host, IDatabase database) : ISqlSession
 {
@@ -38,9 +38,9 @@ internal sealed class PythonSession(PythonHost host, IDatabase database) : ISqlS
     /// Calls the migration's function. Afterwards, the Python side undoes the function's changes to the connection's settings.
     /// </summary>
     /// <returns>
-    /// The statements with which the function dropped or altered tables. dbwrap refuses a migration that drops a table with rows. If the
-    /// kind of database (the engine) gives tables no ids, dbwrap needs these statements to distinguish a dropped table from a renamed one.
-    /// On other engines the list is empty.
+    /// The statements with which the function dropped or altered tables. dbwrap needs them only for an engine (kind of database) without
+    /// table ids. There they distinguish a dropped table from a renamed one, so that dbwrap can refuse a loss of rows. On other engines the
+    /// list is empty.
     /// </returns>
     public IReadOnlyList<string> CallMigration(PythonBody body)
     {
@@ -61,7 +61,7 @@ internal sealed class PythonSession(PythonHost host, IDatabase database) : ISqlS
         }
         catch (DatabaseException error) when (PythonHost.IsCausedByProcessExit(error))
         {
-            // It is not known whether the commit happened. Reporting a lost connection makes dbwrap read the applied migrations again.
+            // It is not known whether the commit happened. So report a lost connection, which makes dbwrap read the history table again.
             throw new DatabaseException(DatabaseErrorKind.Unreachable, error.Message, error);
         }
     }

@@ -7,9 +7,9 @@ using Wrapper.Processes.Supervising;
 namespace Wrapper.LifeCycle.Steps;
 
 /// <summary>
-/// An extra command that the user has configured for a fixed point of dbwrap's startup, such as loading seed data after the migrations.
-/// A step takes the place of one line of an entrypoint script. The command's arguments might hold a password, so the log shows only
-/// the step's name.
+/// An extra command that dbwrap runs at a fixed point of its startup. For example, the user can configure a step that loads seed data after
+/// the migrations. A step replaces one line of an entrypoint script. The command's arguments might contain a password, so the log shows
+/// only the step's name.
 /// </summary>
 /// <param name="Point">The point at which the step runs, which is one of <see cref="StepPoints"/>.</param>
 /// <param name="Origin">The flag, the variable or the line of the config file that defines the step, for messages.</param>
@@ -36,7 +36,7 @@ public sealed record StartupStep(string Point, string Name, string Origin, StepC
     private string MessageSubject => $"The {Point} step {Name} ({Origin})";
 
     /// <summary>
-    /// Throws if a step that must succeed names a program that cannot be executed. This finds a mistyped step before any migration.
+    /// Checks that the steps' programs can be executed, and throws if one cannot. This finds a mistyped step before any migration.
     /// </summary>
     public static void CheckProgramsExist(IEnumerable<StartupStep> steps)
     {
@@ -49,8 +49,8 @@ public sealed record StartupStep(string Point, string Name, string Origin, StepC
                 continue;
             }
 
-            // An earlier step might create a program such as ./bin/seed, or the folder in which a later step runs. So after the first step,
-            // only a program on the PATH is checked. A step that might still be skipped, or that is allowed to fail, is not checked.
+            // An earlier step might create a program such as ./bin/seed, or the working folder of a later step. So after the first step,
+            // only programs on the PATH are checked. A step is not checked at all if it might still be skipped, or is allowed to fail.
             var mustExistNow = isFirstProgram || DependsOnlyOnSearchPath(step.Program);
             var mustSucceed = !step.MayFail && step.Conditions.Unevaluated.Count == 0;
             if (mustExistNow && mustSucceed)
@@ -161,6 +161,7 @@ public sealed record StartupStep(string Point, string Name, string Origin, StepC
         context.ReportActivity(phase, $"Running the step {Name}");
 
         var output = new ProgramOutput(context, Name);
+        // Program is null only if the conditions are not met, and the caller has checked them.
         var exitCode = RunningProgram.RunToEnd(Program!, output, context, lockConnection, Timeout);
         if (exitCode is null)
         {

@@ -5,8 +5,8 @@ using Wrapper.Processes;
 namespace Wrapper.LifeCycle.Steps;
 
 /// <summary>
-/// All conditions of one <c>if</c> and <c>unless</c> pair. They decide whether a step (an extra command that the user has configured) runs.
-/// The flags <c>--migrate-if</c> and <c>--skip-if</c> use the same conditions.
+/// The conditions of an <c>if</c> setting and its <c>unless</c> setting. They decide whether a step (an extra command of the user) runs.
+/// The flags <c>--migrate-if</c> and <c>--skip-if</c> use the same kinds of condition.
 /// </summary>
 /// <remarks>
 /// Conditions on variables (<c>env:DEMO</c>) and on the application's command (<c>command:rails*</c>) are evaluated while the settings are
@@ -14,7 +14,7 @@ namespace Wrapper.LifeCycle.Steps;
 /// <see cref="FindUnmetReason"/>, because an earlier step or a migration might change their answer.
 /// </remarks>
 /// <param name="KnownUnmetReason">
-/// The reason why the conditions are already known not to be met, or null if they might still be met.
+/// Names a condition that has already been evaluated and is not met. It is null if all conditions might still be met.
 /// </param>
 /// <param name="Unevaluated">The conditions on files and programs, which have not been evaluated yet.</param>
 /// <param name="Timeout">How long the program of each condition is allowed to run. Zero means no limit.</param>

@@ -1,7 +1,7 @@
 namespace Wrapper.LifeCycle.Steps;
 
 /// <summary>
-/// The points of its startup at which dbwrap can run a step, which is an extra command that the user has configured. The values are the
+/// The points in dbwrap's startup at which a step can run. A step is an extra command that the user has configured. The values are the
 /// words that the user writes, as in <c>at = "before-start"</c>.
 /// </summary>
 public static class StepPoints

@@ -5,8 +5,8 @@ using System.Text;
 namespace Wrapper.LifeCycle.Waiting;
 
 /// <summary>
-/// Finds out whether a Redis server that <c>--wait-for</c> names is ready, by sending it <c>PING</c>. An open port is not enough,
-/// because Redis accepts connections while it is still loading its data.
+/// Checks whether a Redis server is ready, for <c>--wait-for</c>. The check sends <c>PING</c>. An open port is not enough, because Redis
+/// accepts connections while it is still loading its data.
 /// </summary>
 internal static class RedisProbe
 {
@@ -66,7 +66,9 @@ internal static class RedisProbe
         return reply == "+OK" ? null : reply;
     }
 
-    /// <summary>Sends a command, and returns the first line of the reply. The result is "nothing" if the server has hung up.</summary>
+    /// <summary>
+    /// Sends a command, and returns the first line of the reply. Returns the word "nothing" if the server closes the connection.
+    /// </summary>
     private static async Task<string> SendAsync(Stream stream, StreamReader reader, List<string> words, CancellationToken cancellation)
     {
         await stream.WriteAsync(EncodeCommand(words), cancellation);

@@ -4,7 +4,7 @@ using System.Security.Authentication;
 
 namespace Wrapper.LifeCycle.Waiting;
 
-/// <summary>Finds out whether a service that <c>--wait-for</c> names accepts a connection on a TCP port or on a Unix socket.</summary>
+/// <summary>Checks whether a service accepts a connection on a TCP port or on a Unix socket, for <c>--wait-for</c>.</summary>
 internal static class SocketProbe
 {
     /// <summary>Talks to a service that has accepted the connection.</summary>

@@ -6,10 +6,10 @@ using Wrapper.Processes;
 namespace Wrapper.LifeCycle.Waiting;
 
 /// <summary>
-/// One service or file that <c>--wait-for</c> names, such as <c>tcp://cache:6379</c>, together with the way to find out whether it is
-/// ready. <see cref="WaitTargetWaiter"/> repeats the probe until the target is ready.
+/// One service or file that <c>--wait-for</c> names, such as <c>tcp://cache:6379</c>. Its probe checks whether it is ready. <see
+/// cref="WaitTargetWaiter"/> repeats the probe until the target is ready.
 /// </summary>
-/// <param name="Name">The target as messages show it. The name leaves out the URL's login and query, which might hold secrets.</param>
+/// <param name="Name">The target as messages show it. The name leaves out the URL's login and query, which might contain secrets.</param>
 /// <param name="Probe">Tries the target once. The result is null if the target is ready, and otherwise says why it is not.</param>
 public sealed record WaitTarget(string Name, Func<CancellationToken, string?> Probe)
 {
@@ -55,8 +55,8 @@ public sealed record WaitTarget(string Name, Func<CancellationToken, string?> Pr
         return null;
     }
 
-    /// <summary>Takes the path out of a URL. For example, <c>file:///run/my%20app</c> gives <c>/run/my app</c>.</summary>
-    /// <returns>The path, or null if the text does not consist of the prefix and an absolute path below the root.</returns>
+    /// <summary>Extracts the path from a URL. For example, the path of <c>file:///run/my%20app</c> is <c>/run/my app</c>.</summary>
+    /// <returns>The path, or null unless the text is the prefix followed by an absolute path. The path "/" alone is not accepted.</returns>
     private static string? ParseAbsolutePath(string text, string prefix)
     {
         if (!text.StartsWith(prefix, StringComparison.Ordinal))

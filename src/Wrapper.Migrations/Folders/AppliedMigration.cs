@@ -10,7 +10,7 @@ public sealed record AppliedMigration(string Version)
     /// <summary>The name that the migration's file had when it was applied.</summary>
     public string? Name { get; init; }
 
-    /// <summary>The checksum that the file had when it was applied, computed with the algorithm of the table's tool.</summary>
+    /// <summary>The checksum that the file had when it was applied. Each migration tool has a different algorithm for it.</summary>
     public string? Checksum { get; init; }
 
     /// <summary>When the migration was applied, as the text from the table. The text is not parsed, because few commands need it.</summary>

@@ -5,9 +5,9 @@ using Wrapper.Migrations.Sql.Transactions;
 namespace Wrapper.Migrations.Folders;
 
 /// <summary>
-/// The parsed file of a background migration, or its parsed down file (the file that reverts it). A background migration changes rows in
-/// small batches while the application is running. Its file has a batch section, which is repeated until it changes no row, and can have
-/// a progress section:
+/// The parsed SQL file of a background migration. Such a migration changes rows in small batches while the application is running. The file
+/// has a batch section, which is repeated until it changes no row. It can also have a progress section. The same record is used for the
+/// down file, which reverts the migration. An example:
 /// <code>
 /// -- dbwrap: background
 /// -- dbwrap: batch
@@ -19,7 +19,7 @@ namespace Wrapper.Migrations.Folders;
 /// <param name="Body">The whole file.</param>
 /// <param name="Batch">The statements of one batch. They keep the line numbers that they have in the file.</param>
 /// <param name="BatchTransaction">
-/// The batch's statements, divided into those that open its transaction and those that run inside it.
+/// The batch's statements in two groups: those that open the transaction, and those that run inside it.
 /// </param>
 /// <param name="IsRepeated">Whether the batch is repeated. This is false only for a down file without sections, which runs once.</param>
 /// <param name="ProgressScript">One query that returns a number from 0 to 1, or null if the file has no such query.</param>
@@ -41,7 +41,8 @@ public sealed record BackgroundScript(
         }
         catch (WrapperException error) when (error.Code == ExitCode.Failed)
         {
-            // This is a syntax error. It is reported, and recorded as a failed attempt, when the migration's turn comes.
+            // The code Failed means a syntax error. It is reported later, when the migration runs, and is then recorded as a failed
+            // attempt.
         }
     }
 
@@ -51,7 +52,7 @@ public sealed record BackgroundScript(
     {
         var body = LoadSqlBody(step);
 
-        // Parsing an empty text is a cheap way to learn how the engine writes strings and comments.
+        // The lexical rules say how the engine writes strings and comments. Parsing an empty text is a cheap way to get those rules.
         var emptyScript = parse(SourceText.From("", ""));
         var sections = new BackgroundSections(body.Source, emptyScript.Syntax.Rules);
 
@@ -82,7 +83,7 @@ public sealed record BackgroundScript(
         return body;
     }
 
-    /// <summary>Returns null if the file has no progress section, or if the section holds no statement.</summary>
+    /// <summary>Returns null if the file has no progress section, or if the section contains no statement.</summary>
     private static SqlScript? ParseProgressQuery(Func<SourceText, SqlScript> parse, BackgroundSections sections)
     {
         var sectionText = sections.ExtractProgress();

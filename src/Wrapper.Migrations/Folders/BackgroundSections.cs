@@ -4,11 +4,11 @@ using Wrapper.Migrations.Sql.TextFiles;
 namespace Wrapper.Migrations.Folders;
 
 /// <summary>
-/// Finds the sections in the file of a background migration, which changes rows in batches while the application runs. A section begins
-/// at the comment <c>-- dbwrap: batch</c> or <c>-- dbwrap: progress</c>, and ends at the other of these markers or at the end of the
-/// file.
+/// Finds the sections in the file of a background migration. Such a migration changes rows in batches while the application runs. A section
+/// begins at a marker, which is the comment <c>-- dbwrap: batch</c> or <c>-- dbwrap: progress</c>. It ends at the next marker or at the end
+/// of the file.
 /// </summary>
-/// <remarks>The file is read token by token, so the same words inside a string or a block comment are not taken for a marker.</remarks>
+/// <remarks>The file is read token by token. So the same words inside a string or a block comment do not count as a marker.</remarks>
 internal sealed class BackgroundSections
 {
     private readonly SourceText source;
@@ -20,7 +20,7 @@ internal sealed class BackgroundSections
     private int? firstSqlOffset;
 
     /// <exception cref="WrapperException">
-    /// A marker is repeated, or another <c>-- dbwrap:</c> comment stands below the first SQL.
+    /// A marker is repeated, or a <c>-- dbwrap:</c> comment below the first SQL is not a marker.
     /// </exception>
     public BackgroundSections(SourceText source, LexicalRules rules)
     {

@@ -1,8 +1,8 @@
 namespace Wrapper.Migrations.Folders;
 
 /// <summary>
-/// Moves through the UTF-8 bytes of a migration file, for the code that looks for comments. Every position is a byte offset, and the
-/// length of the text is returned when a search reaches the end.
+/// Searches the UTF-8 bytes of a migration file, for the code that looks for comments. Every position is a byte offset. A search that finds
+/// nothing returns the length of the text.
 /// </summary>
 internal static class ByteText
 {

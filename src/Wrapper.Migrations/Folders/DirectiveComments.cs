@@ -9,8 +9,8 @@ namespace Wrapper.Migrations.Folders;
 internal sealed record DirectiveLine(int Offset, string Text);
 
 /// <summary>
-/// Recognises the comments that hold directives, which are instructions to dbwrap such as <c>-- dbwrap: allow-drop</c>. Directives
-/// count only in the header of a file, which is the comments and blank lines above the first code.
+/// Finds the comments that contain directives. A directive is an instruction to dbwrap, such as <c>-- dbwrap: allow-drop</c>. Directives
+/// count only in the header of a file. The header consists of the comments and blank lines above the first code.
 /// </summary>
 internal static class DirectiveComments
 {
@@ -57,8 +57,8 @@ internal static class DirectiveComments
     }
 
     /// <summary>
-    /// Returns the text after <c>dbwrap:</c> in a comment, or null if the comment does not begin with that label. For example, the
-    /// comment "-- dbwrap: breaking" gives " breaking".
+    /// Returns the text after <c>dbwrap:</c> in a comment, or null if the comment does not begin with that label. For example, the result
+    /// for "-- dbwrap: breaking" is " breaking".
     /// </summary>
     /// <param name="commentPrefix">The characters with which the comment begins. They are skipped without being checked.</param>
     public static string? GetTextAfterLabel(string comment, string commentPrefix)
@@ -69,8 +69,8 @@ internal static class DirectiveComments
     }
 
     /// <summary>
-    /// Tells whether the author meant a comment as a directive: the comment begins with <c>dbwrap:</c> and a directive's name. Any
-    /// style of comment counts, even a block comment, in which dbwrap does not read directives.
+    /// Returns whether a comment begins with <c>dbwrap:</c> and the name of a directive. Any style of comment counts. So a block comment
+    /// can look like a directive, although dbwrap never applies a directive from a block comment.
     /// </summary>
     public static bool LooksLikeDirective(string comment)
     {
@@ -85,7 +85,7 @@ internal static class DirectiveComments
         return words.Length > 0 && DirectiveNames.All.Contains(words[0], StringComparer.OrdinalIgnoreCase);
     }
 
-    /// <summary>Tells whether a text contains the word "dbwrap" in any case. A text without that word cannot hold a directive.</summary>
+    /// <summary>Returns whether a text contains "dbwrap", ignoring letter case. A text without that word has no directive.</summary>
     public static bool ContainsLabel(ReadOnlySpan<byte> text)
     {
         var remainingText = text;
@@ -121,7 +121,9 @@ internal static class DirectiveComments
         return null;
     }
 
-    /// <summary>Returns the offset after the closing characters of a block comment, or the end of a text that lacks them.</summary>
+    /// <summary>
+    /// Returns the offset after the end of a block comment. If the comment is never closed, returns the length of the text.
+    /// </summary>
     private static int FindEndOfBlockComment(byte[] bytes, int commentStart)
     {
         var terminator = "*/"u8;

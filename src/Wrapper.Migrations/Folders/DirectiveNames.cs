@@ -22,7 +22,7 @@ internal static class DirectiveNames
     /// <summary>Begins the section of a background migration that measures how much of the work is done.</summary>
     public const string Progress = "progress";
 
-    /// <summary>The start of the words that are meant for <c>dbwrap lint</c>, which reads them by itself.</summary>
+    /// <summary>The prefix of the words that are meant for <c>dbwrap lint</c>. The linter parses those words separately.</summary>
     public const string LintPrefix = "lint-";
 
     /// <summary>All names, in the order in which an error message lists them.</summary>
@@ -30,7 +30,7 @@ internal static class DirectiveNames
     [NoTransaction, Parents, AllowDrop, Breaking, Privileged, Background, RequiresComplete, Batch, Progress];
 
     /// <summary>
-    /// Tells whether a lower-case word ends the directives on its line. The rest of the line is then meant for the linter, or is a
+    /// Returns whether a lower-case word ends the directives on its line. The rest of the line is then meant for the linter, or is a
     /// remark, as in <c>-- dbwrap: allow-drop -- the table is obsolete</c>.
     /// </summary>
     public static bool EndsDirectives(string word) => word is "--" or "#" || word.StartsWith(LintPrefix, StringComparison.Ordinal);

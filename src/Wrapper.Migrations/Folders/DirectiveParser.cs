@@ -5,7 +5,7 @@ namespace Wrapper.Migrations.Folders;
 
 /// <summary>
 /// Parses the directive lines of one migration file, and collects what they say. A directive is an instruction to dbwrap in a comment.
-/// One line can hold several directives, separated by spaces or commas, and two of the directives take versions:
+/// One line can contain several directives, separated by spaces or commas. Two directives are followed by a list of versions:
 /// <c>-- dbwrap: breaking, parents 3, 4</c>.
 /// </summary>
 /// <param name="source">The file, which is needed to name the line in an error.</param>

@@ -10,8 +10,8 @@ namespace Wrapper.Migrations.Folders;
 /// -- dbwrap: breaking, allow-drop
 /// DROP TABLE old_users;
 /// </code>
-/// A directive further down in the file would have no effect. This class also refuses such a file, because its author relies on an
-/// instruction that dbwrap would not follow.
+/// A directive further down in the file would have no effect. This class refuses a file with such a directive, because the author expects
+/// dbwrap to follow it.
 /// </summary>
 public static class DirectiveReader
 {
@@ -42,7 +42,7 @@ public static class DirectiveReader
         }
     }
 
-    /// <summary>Throws if a migration that is a Python file or another script has a directive below its first line of code.</summary>
+    /// <summary>Throws if a script, such as a Python or shell migration, has a directive below its first line of code.</summary>
     public static void RefuseMisplacedDirectives(MigrationBody program)
     {
         var source = LoadProgramText(program);
@@ -68,7 +68,9 @@ public static class DirectiveReader
         }
     }
 
-    /// <summary>Returns the byte offset of the first directive outside the statements of a script, or null if there is none.</summary>
+    /// <summary>
+    /// Returns the byte offset of a script's first directive, or null if there is none. Comments inside statements are ignored.
+    /// </summary>
     public static int? FindFirstDirectiveOffset(SqlScript script)
     {
         foreach (var comment in script.FindComments())
@@ -98,7 +100,8 @@ public static class DirectiveReader
                 throw CreateNoEffectError(source, offset, "Begin the file with `-- dbwrap: background`.");
             }
 
-            // Below the first statement, even a misspelled directive is refused. Only the linter's comments belong there.
+            // Below the first statement, any "dbwrap:" comment is refused, even a misspelled one. The exception is a comment for the
+            // linter.
             var isLintComment = textAfterLabel?.StartsWith(DirectiveNames.LintPrefix, StringComparison.Ordinal) == true;
             var hasLabelBelowStatement = comment.StatementsBefore > 0 && textAfterLabel is not null && !isLintComment;
             var isMeantAsDirective = hasLabelBelowStatement || DirectiveComments.LooksLikeDirective(commentText);
@@ -113,7 +116,7 @@ public static class DirectiveReader
     {
         var source = script.Source;
 
-        // This quick search saves splitting most statements into tokens.
+        // This quick search avoids splitting most statements into tokens.
         if (!DirectiveComments.ContainsLabel(source.Bytes.AsSpan(statement.Start..statement.End)))
         {
             return;

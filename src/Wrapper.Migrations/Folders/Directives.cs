@@ -20,7 +20,9 @@ public sealed record Directives
     /// </summary>
     public bool AllowsDrop { get; init; }
 
-    /// <summary><c>breaking</c>: once the migration is applied, a release of the application that lacks the file must not start.</summary>
+    /// <summary>
+    /// <c>breaking</c>: after this migration, older releases of the application (those without this file) must not start.
+    /// </summary>
     public bool IsBreaking { get; init; }
 
     /// <summary><c>privileged</c>: the migration needs a superuser, which the application's login usually is not.</summary>

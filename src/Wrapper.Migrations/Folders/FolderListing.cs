@@ -4,16 +4,16 @@ using Wrapper.Migrations.Sql.TextFiles;
 namespace Wrapper.Migrations.Folders;
 
 /// <summary>
-/// The files and subfolders of a migration folder, sorted by name. dbwrap lists the folder once, and then each
-/// <see cref="MigrationFormat"/> (the file conventions of one migration tool) uses the same listing to recognise and to read its
-/// migrations. Hidden files and the backup files of editors are left out, and symbolic links are followed.
+/// The files and subfolders of a migration folder, sorted by name. Hidden files and the backup files of editors are left out, and symbolic
+/// links are followed. dbwrap lists the folder only once. Then each <see cref="MigrationFormat"/> (the file conventions of one migration
+/// tool) examines the same listing.
 /// </summary>
 public sealed class FolderListing
 {
     /// <summary>A folder with more migrations is refused, because <c>--dir</c> then most likely names the wrong folder.</summary>
     public const int MaxMigrations = 100_000;
 
-    /// <summary>Allows a down file and a configuration file beside each migration, and some other files.</summary>
+    /// <summary>Allows three files for each migration (an up file, a down file and a configuration file), and 1,000 other files.</summary>
     private const int MaxEntries = (3 * MaxMigrations) + 1000;
 
     /// <summary>
@@ -79,7 +79,7 @@ public sealed class FolderListing
 
     /// <summary>
     /// Returns the first few kilobytes of a file, as UTF-8. Several formats search this text for their markers, such as
-    /// <c>-- +goose Up</c>, so the text is cached. A file that cannot be read gives an empty text.
+    /// <c>-- +goose Up</c>, so the text is cached. If the file cannot be read, the text is empty.
     /// </summary>
     public ReadOnlySpan<byte> ReadFileStart(FolderEntry file)
     {

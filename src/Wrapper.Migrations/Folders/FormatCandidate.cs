@@ -1,9 +1,8 @@
 namespace Wrapper.Migrations.Folders;
 
 /// <summary>
-/// One format that a migration folder might have, together with the folder as that format reads it. A format is one migration tool's way
-/// to name and record files, such as Flyway's. The files are read only when the folder is first needed, and at most once, even if many
-/// threads ask.
+/// A possible format of a migration folder, and the result of reading the folder in that format. A format is one migration tool's way to
+/// name and record files, such as Flyway's. The files are read on first use, and only once, even with many threads.
 /// </summary>
 /// <param name="readFolder">Reads the folder in this format. It throws if the files are not valid in this format.</param>
 public sealed class FormatCandidate(MigrationFormat format, Func<MigrationFolder> readFolder)

@@ -1,17 +1,17 @@
 namespace Wrapper.Migrations.Folders;
 
 /// <summary>
-/// All formats that a migration folder might have, judging by its files. A format is one migration tool's way to name files and to record
-/// them in a history table. The final choice is made for each database, because a history table that exists there is stronger evidence
-/// than the look of the files. The properties are in the order in which that choice considers them.
+/// The possible formats of a migration folder, based on its files. A format is one migration tool's way to name files and to record them in
+/// a history table. dbwrap makes the final choice separately for each database, because an existing history table is stronger evidence than
+/// the files. It tries the properties below in the order in which they are declared.
 /// </summary>
 /// <param name="MostLikely">The most likely format, judging by the file names and the contents of one or two files.</param>
 public sealed record FormatCandidates(FormatCandidate MostLikely)
 {
     /// <summary>
-    /// Formats in which the folder might have been applied so far, although it looks like another tool's folder. For example, a folder of
-    /// the tool Drizzle might have been applied as plain SQL files. If the history of such a format lists this folder's files, that
-    /// format is chosen even before <see cref="MostLikely"/>.
+    /// Other formats that an existing database might already use for this folder. For example, a folder of the tool Drizzle might have been
+    /// applied as plain SQL files. If the history table of such a format lists this folder's files, that format is preferred to <see
+    /// cref="MostLikely"/>.
     /// </summary>
     public IReadOnlyList<FormatCandidate> PossiblyInUse { get; init; } = [];
 
@@ -22,8 +22,8 @@ public sealed record FormatCandidates(FormatCandidate MostLikely)
     public IReadOnlyList<FormatCandidate> WithSameLayout { get; init; } = [];
 
     /// <summary>
-    /// Formats that accept plain SQL files without any marker comment (such as <c>-- +goose Up</c>), so that the files can neither prove
-    /// nor rule out the format. Such a format is chosen if its history table exists and clearly lists this folder's files.
+    /// Formats that need no marker comment (such as <c>-- +goose Up</c>) in their SQL files. So the files cannot show whether such a format
+    /// is right. It is chosen if its history table exists and clearly lists this folder's files.
     /// </summary>
     public IReadOnlyList<FormatCandidate> WithoutMarkers { get; init; } = [];
 

@@ -16,6 +16,6 @@ public sealed record FormatOptions(Engine? Engine)
     /// <summary>The values for placeholders such as <c>${name}</c>, by name. Only some formats have placeholders.</summary>
     public IReadOnlyDictionary<string, string> Placeholders { get; init; } = new Dictionary<string, string>();
 
-    /// <summary>Collects the values that replace placeholders in the SQL, so that error messages can hide those which are secret.</summary>
+    /// <summary>Receives the values that are inserted for placeholders, so that error messages can mask the secret ones.</summary>
     public SecretMasker Secrets { get; init; } = new();
 }

@@ -1,8 +1,8 @@
 namespace Wrapper.Migrations.Folders;
 
 /// <summary>
-/// The content of a history table, which is the table of applied migrations, in a form that is the same for every migration tool.
-/// <see cref="HistoryTable.ParseRows"/> makes this record from the table's rows.
+/// The parsed content of a history table (the table of applied migrations). This record has the same form for every migration tool. <see
+/// cref="HistoryTable.ParseRows"/> creates it from the table's rows.
 /// </summary>
 /// <param name="Applied">The migrations that the table lists as applied, in no particular order.</param>
 /// <param name="DirtyVersions">The versions that the table marks as begun or as failed. They might be partly applied.</param>

@@ -18,11 +18,11 @@ public abstract class HistoryTable
     /// </summary>
     public abstract bool StoresChecksums { get; }
 
-    /// <summary>Whether the table holds only the highest applied version, and not one row for each applied migration.</summary>
+    /// <summary>Whether the table contains only the highest applied version, and not one row for each applied migration.</summary>
     public virtual bool StoresOnlyHighestVersion => false;
 
     /// <summary>
-    /// Tells whether an existing table with these columns belongs to this tool. The name is not enough, because several tools call
+    /// Returns whether an existing table with these columns belongs to this tool. The name is not enough, because several tools call
     /// their table <c>schema_migrations</c>.
     /// </summary>
     public abstract bool MatchesColumns(IReadOnlyList<string> columns);
@@ -37,9 +37,10 @@ public abstract class HistoryTable
     public virtual Query? BuildSelectChecksums(TableLocation table) => null;
 
     /// <summary>
-    /// Builds a query, with exactly one argument, that reads the time at which one migration was applied. A table without checksums
-    /// should offer this query. dbwrap stores the time in its journal. If the time changes later, the other tool has reverted the
-    /// migration and applied it again. Returns null if the table has no such time, or does not need this.
+    /// Builds a query that reads when one migration was applied. The query must have exactly one argument. Returns null if the table has no
+    /// such time, or if the table stores checksums and so does not need the query.
+    /// dbwrap copies the time into its journal (<c>dbwrap_log</c>). If the two times differ later, the other tool has reverted the
+    /// migration and applied it again.
     /// </summary>
     public virtual Query? BuildSelectAppliedAt(TableLocation table, MigrationFolder folder, Migration migration) => null;
 
@@ -61,8 +62,9 @@ public abstract class HistoryTable
     public abstract IReadOnlyList<Query> BuildMarkNotApplied(TableLocation table, MigrationFolder folder, Migration migration);
 
     /// <summary>
-    /// Builds the statements that mark a migration as begun, in the way that the tool understands. dbwrap runs them before statements
-    /// that cannot be rolled back, and might run them again for the same migration. The list is empty if the table has no such mark.
+    /// Builds the statements that mark a migration as begun, in the same way as the tool itself does. dbwrap writes this mark before it
+    /// runs SQL that cannot be rolled back. It might write the mark more than once for a migration. The list is empty if the table has no
+    /// such mark.
     /// </summary>
     public virtual IReadOnlyList<Query> BuildMarkUnfinished(TableLocation table, MigrationFolder folder, Migration migration) => [];
 
@@ -92,7 +94,7 @@ public abstract class HistoryTable
     /// </summary>
     public virtual IReadOnlyList<Query> BuildUpdateChecksum(TableLocation table, MigrationFolder folder, Migration migration) => [];
 
-    /// <summary>Tells whether a migration's file is unchanged since the migration was applied.</summary>
+    /// <summary>Returns whether a migration's file is unchanged since the migration was applied.</summary>
     /// <param name="storedChecksum">The checksum in the migration's row.</param>
     public virtual bool ChecksumMatches(string storedChecksum, Migration migration, TableLocation table)
     {

@@ -2,7 +2,7 @@ namespace Wrapper.Migrations.Folders;
 
 /// <summary>
 /// Recognises the files that editors, operating systems and other programs leave in a folder, such as <c>001_users.sql.bak</c>.
-/// <see cref="FolderListing"/> leaves these files out, so that they are never taken for migrations.
+/// <see cref="FolderListing"/> leaves these files out, so that they are never mistaken for migrations.
 /// </summary>
 internal static class IgnoredFiles
 {
@@ -30,7 +30,7 @@ internal static class IgnoredFiles
             return true;
         }
 
-        // Nearly all names end like this, so this test saves comparing them with every suffix.
+        // Nearly all names end with ".sql". Returning early avoids comparing them with every suffix.
         if (name.EndsWith(".sql", StringComparison.Ordinal))
         {
             return false;

@@ -1,8 +1,8 @@
 namespace Wrapper.Migrations.Folders;
 
 /// <summary>
-/// A migration tool, such as Alembic or Rails, that dbwrap can recognise but whose migrations dbwrap cannot run itself. When dbwrap
-/// finds the folder or the table of such a tool, it refuses to migrate, and tells the user how to let dbwrap start the tool instead.
+/// A migration tool that dbwrap recognises, such as Alembic or Rails. dbwrap cannot apply this tool's migration files itself. So when
+/// dbwrap finds the tool's folder or table, it refuses to migrate. The error explains how dbwrap can start the tool instead.
 /// </summary>
 /// <param name="Name">The tool's name, as messages show it.</param>
 /// <param name="MigrateCommand">The shell command with which the tool applies its migrations.</param>
@@ -10,13 +10,13 @@ namespace Wrapper.Migrations.Folders;
 public sealed record KnownTool(string Name, string MigrateCommand, string? CheckCommand)
 {
     /// <summary>
-    /// Patterns that identify the tool's folder. One matching pattern is enough. In a name, <c>*</c> stands for any text, and <c>#</c>
-    /// stands for any text that begins with a digit. A pattern has one of five forms:
+    /// Patterns that identify the tool's folder. One matching pattern is enough. In a name, <c>*</c> matches any text, and <c>#</c> matches
+    /// any text that begins with a digit. A pattern has one of five forms:
     /// <list type="bullet">
     /// <item><c>atlas.sum</c>: the folder has an entry with this name.</item>
     /// <item><c>env.py&amp;versions</c>: the folder has an entry for each of the names.</item>
-    /// <item><c>#.rb:ActiveRecord</c>: most migrations have a name like the part before the colon, and begin with text that contains
-    /// the part after the colon.</item>
+    /// <item><c>#.rb:ActiveRecord</c>: most migration files have a name like <c>#.rb</c>, and contain <c>ActiveRecord</c> near their
+    /// start.</item>
     /// <item><c>#/snapshot.json</c>: a subfolder whose name begins with a digit has this file.</item>
     /// <item><c>/supabase/migrations</c>: the folder's own path ends with this text.</item>
     /// </list>
@@ -25,7 +25,7 @@ public sealed record KnownTool(string Name, string MigrateCommand, string? Check
 
     /// <summary>
     /// The names of the tables in which the tool records its migrations. Each has the form <c>NAME</c> or <c>SCHEMA.NAME</c>. If several
-    /// tools use the same name, the form <c>NAME:LAST_COLUMN</c> tells them apart by the table's last column.
+    /// tools use the same name, the form <c>NAME:LAST_COLUMN</c> distinguishes them by the table's last column.
     /// </summary>
     public string[] TablePatterns { get; init; } = [];
 
@@ -42,7 +42,7 @@ public sealed record KnownTool(string Name, string MigrateCommand, string? Check
     public bool CheckCreatesTable { get; init; }
 
     /// <summary>
-    /// The text for error messages that names the flags with which dbwrap starts this tool. In the text, a "role" is one service of the
+    /// The advice for an error message. It shows the flags that make dbwrap start this tool. In the text, a "role" is one service of the
     /// application, such as a worker.
     /// </summary>
     public string Advice
@@ -68,7 +68,7 @@ public sealed record KnownTool(string Name, string MigrateCommand, string? Check
 
     /// <summary>Creates the error which says that a folder belongs to this tool.</summary>
     /// <param name="evidence">What shows that the folder is this tool's, such as "the table alembic_version".</param>
-    /// <param name="furtherAdvice">Text that is appended to <see cref="Advice"/>, such as another way out.</param>
+    /// <param name="furtherAdvice">Text that is appended to <see cref="Advice"/>, such as another solution.</param>
     public WrapperException CreateRefusal(string folderPath, string evidence, string furtherAdvice = "")
     {
         return new WrapperException(

@@ -1,8 +1,8 @@
 namespace Wrapper.Migrations.Folders;
 
 /// <summary>
-/// The list of migration tools that dbwrap recognises, but whose migrations dbwrap cannot run itself. Error messages use the list to name
-/// the tool, and to suggest the commands with which dbwrap can start it. <see cref="KnownTool"/> explains the fields and the patterns.
+/// The list of migration tools that dbwrap recognises. dbwrap cannot apply their migration files itself. Error messages use the list to
+/// name the tool, and to suggest the commands with which dbwrap can start it. <see cref="KnownTool"/> explains the fields and the patterns.
 /// </summary>
 public static class KnownTools
 {
@@ -14,9 +14,9 @@ public static class KnownTools
     private const string GrateCommand = "grate --silent --files \"${GRATE_DIR:?}\" --dbt \"${DB_TYPE:?}\" -c \"${CONNECTION_STRING:?}\"";
 
     /// <summary>
-    /// All tools. In a folder pattern, <c>#</c> is any text that begins with a digit, and the part after a colon is text in the file. So
-    /// <c>#s:knex</c> matches a file such as 001_a.js or 001_a.ts that contains "knex". The order matters: if a folder matches the
-    /// patterns of two tools, the first tool is taken.
+    /// All tools. In a folder pattern, <c>#</c> matches any text that begins with a digit. The part after a colon is text in the file. For
+    /// example, <c>#s:knex</c> matches 001_a.js and 001_a.ts (both names end with "s") if they contain "knex". The order matters: if a
+    /// folder matches the patterns of two tools, the first tool wins.
     /// </summary>
     public static IReadOnlyList<KnownTool> All { get; } =
     [

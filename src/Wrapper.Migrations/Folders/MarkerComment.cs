@@ -1,10 +1,9 @@
 namespace Wrapper.Migrations.Folders;
 
 /// <summary>
-/// A SQL comment that <see cref="OtherToolSections"/> compares with the markers of other migration tools. A marker is a comment that
-/// begins a section of a file, such as <c>-- +goose Down</c>. The comment is reduced to its lower-case words, so that decoration does not
-/// matter: <c>-- ==== Down Migration ====</c> has the words "down" and "migration". Each marker is written in the same form, as in "down
-/// migration".
+/// A SQL comment that might be a marker of another migration tool. A marker is a comment that begins a section of a file, such as <c>--
+/// +goose Down</c>. <see cref="OtherToolSections"/> compares these comments with the known markers. Only the lower-case words of a comment
+/// count. So <c>-- ==== Down Migration ====</c> has the words "down" and "migration", and equals the marker "down migration".
 /// </summary>
 internal sealed class MarkerComment
 {
@@ -26,20 +25,21 @@ internal sealed class MarkerComment
     /// <summary>The byte offset in the file at which the comment begins.</summary>
     public int Offset { get; }
 
-    /// <summary>How many statements stand above the comment. This is also the index of the first statement below the comment.</summary>
+    /// <summary>The number of statements above the comment. This is also the index of the first statement below the comment.</summary>
     public int StatementsBefore { get; }
 
     public bool HasWords => words.Length > 0;
 
-    /// <summary>Tells whether the comment has the marker's words and nothing else.</summary>
+    /// <summary>Returns whether the comment has the marker's words and nothing else.</summary>
     public bool IsExactly(string marker) => normalizedText == marker;
 
-    /// <summary>Tells whether the comment's first words are the marker's words.</summary>
+    /// <summary>Returns whether the comment's first words are the marker's words.</summary>
     public bool BeginsWith(string marker) => IsExactly(marker) || normalizedText.StartsWith($"{marker} ", StringComparison.Ordinal);
 
     /// <summary>
-    /// Tells whether the comment begins with the marker and reads like a heading. A marker of one word must stand alone or before a
-    /// remark. So "down" and "down (revert)" are headings, but "down to five rows" is a sentence.
+    /// Returns whether the comment begins with the marker and looks like a heading. A marker of several words always counts. A marker of
+    /// one word must be the only word, or be followed by "(" or ":". So "down" and "down (revert)" are headings, but "down to five rows" is
+    /// not.
     /// </summary>
     public bool IsHeading(string marker)
     {
@@ -53,9 +53,9 @@ internal sealed class MarkerComment
     }
 
     /// <summary>
-    /// Tells whether the comment makes a tool run SQL only under a condition. The comment must begin with the first word of
-    /// <paramref name="condition"/>, and have its other words anywhere. Only the start of each word must match. So "changeset dbms:"
-    /// matches the comment <c>-- changeset anna:1 dbms:oracle</c>.
+    /// Returns whether the comment matches a pattern for conditional SQL. For example, the pattern "changeset dbms:" matches the comment
+    /// <c>-- changeset anna:1 dbms:oracle</c>. The comment must begin with the first word of <paramref name="condition"/>. The other words
+    /// can appear anywhere. A word of the pattern also matches a longer word that starts with it.
     /// </summary>
     public bool MatchesCondition(string condition)
     {

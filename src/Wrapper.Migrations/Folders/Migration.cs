@@ -23,8 +23,8 @@ public sealed record Migration(string Version, string Name, string Path, string 
     public Func<MigrationBody>? LoadDown { get; init; }
 
     /// <summary>
-    /// Loads a very large SQL file in a form that has the same effect as <see cref="LoadUp"/>, but leaves most inserts on the disk until
-    /// they run. The property is null, or the function returns null, if the file cannot be loaded in that way.
+    /// An alternative to <see cref="LoadUp"/> that saves memory for a very large SQL file. Most INSERT statements stay on the disk until
+    /// they run. If the file cannot be loaded in that way, the property is null or the delegate returns null.
     /// </summary>
     public Func<SqlSyntax, SqlBody?>? LoadStreamed { get; init; }
 
@@ -38,8 +38,8 @@ public sealed record Migration(string Version, string Name, string Path, string 
     public string? ToolChecksum { get; init; }
 
     /// <summary>
-    /// Computes <see cref="ToolChecksum"/> for one database. It is set only if the checksum covers placeholders whose values can depend
-    /// on the database, such as the name of the schema.
+    /// Computes <see cref="ToolChecksum"/> for one database. Some checksums include the values of placeholders, and a value such as the
+    /// schema's name depends on the database. The property is null for all other migrations.
     /// </summary>
     public Func<TableLocation, string>? ComputeToolChecksum { get; init; }
 

@@ -7,8 +7,8 @@ namespace Wrapper.Migrations.Folders;
 public abstract record MigrationBody
 {
     /// <summary>
-    /// Whether this is a down file (which reverts a migration) with the comment <c>-- dbwrap: allow-drop</c>, which allows it to drop a
-    /// table that has rows. For an up file, the same comment is in <see cref="Migration.Directives"/>.
+    /// Whether a down file (which reverts a migration) has the comment <c>-- dbwrap: allow-drop</c>. That comment allows the file to drop a
+    /// table that has rows. For an up file, use <see cref="Migration.Directives"/> instead.
     /// </summary>
     public bool AllowsDrop { get; init; }
 }

@@ -1,7 +1,7 @@
 namespace Wrapper.Migrations.Folders;
 
 /// <summary>
-/// A folder of migrations that has been read and found valid. Its <see cref="MigrationFormat"/> holds the file conventions of one
+/// A folder of migrations that has been read and found valid. Its <see cref="MigrationFormat"/> defines the file conventions of one
 /// migration tool. The record is immutable and knows nothing about any database, so one folder can serve many databases on many threads.
 /// </summary>
 public sealed record MigrationFolder
@@ -34,8 +34,8 @@ public sealed record MigrationFolder
     public bool AllowsOutOfOrder { get; init; }
 
     /// <summary>
-    /// Whether the folder lists some migration after a migration with a higher version, as folders of the tool Drizzle can. In the middle
-    /// of an ordinary run, a lower version is then pending while a higher version is applied.
+    /// Whether the folder's order differs from the order of the versions. A folder of the tool Drizzle can list version 5 before version 4.
+    /// It is then normal that version 5 is applied while version 4 is still pending.
     /// </summary>
     public bool HasUnsortedVersions { get; init; }
 
@@ -72,8 +72,8 @@ public sealed record MigrationFolder
     }
 
     /// <summary>
-    /// Lists the stopping points of a background migration (one that runs while the application is running). These are the ordinary
-    /// migrations that name the background migration in <c>-- dbwrap: requires-complete</c>, and so cannot run before it has finished.
+    /// Lists the ordinary migrations that must wait until a background migration has finished. They are called its stopping points, and
+    /// they name it in <c>-- dbwrap: requires-complete</c>. A background migration is one that runs while the application is running.
     /// </summary>
     internal IEnumerable<Migration> FindStoppingPoints(string backgroundVersion)
     {
@@ -84,7 +84,9 @@ public sealed record MigrationFolder
     private Migration? FindByName(string name) =>
         Migrations.FirstOrDefault(migration => migration.Name == name || migration.Name == $"{name}.sql");
 
-    /// <summary>Returns null unless the format allows such numbers, and exactly one file has the number.</summary>
+    /// <summary>
+    /// Finds the only migration with this number in its file name. Returns null if the format does not allow such a lookup.
+    /// </summary>
     private Migration? FindByNumberInName(string number)
     {
         if (!Format.AcceptsFileNumberAsVersion)

@@ -39,7 +39,7 @@ public abstract class MigrationFormat
     public virtual bool AcceptsFileNumberAsVersion => false;
 
     /// <summary>
-    /// Tells whether a folder could be in this format. This method runs every time that dbwrap starts, so it must look only at the names
+    /// Returns whether a folder could be in this format. This method runs every time that dbwrap starts, so it must look only at the names
     /// and at one or two files.
     /// </summary>
     public abstract bool Recognizes(FolderListing listing);
@@ -76,7 +76,7 @@ public abstract class MigrationFormat
     /// </summary>
     public virtual int CompareVersions(string left, string right)
     {
-        // Without leading zeros, the longer number is the larger number. This also works for numbers that no integer type can hold.
+        // Versions have no leading zeros, so the longer number is the larger number. This also works for numbers too large for a long.
         if (left.Length != right.Length)
         {
             return left.Length - right.Length;

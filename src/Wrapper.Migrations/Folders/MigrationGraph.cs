@@ -4,9 +4,9 @@ namespace Wrapper.Migrations.Folders;
 /// The migrations of a folder as a graph of dependencies. A migration's parents are the migrations that must run directly before it.
 /// </summary>
 /// <remarks>
-/// A file can name its parents with a comment such as <c>-- dbwrap: parents 3, 4</c>. A file without that comment depends on all files
-/// before it. Its parents are then the leaves among those files, where a leaf is a migration on which no other migration depends. So a
-/// folder without any such comment is a simple chain.
+/// A file can name its parents with a comment such as <c>-- dbwrap: parents 3, 4</c>. A file without that comment depends on all earlier
+/// files. Its direct parents are the earlier files that have no child so far (the leaves). So a folder without any such comment is a simple
+/// chain.
 /// </remarks>
 public sealed class MigrationGraph
 {
@@ -42,7 +42,7 @@ public sealed class MigrationGraph
     /// <summary>The order in which the migrations run. It is the listed order, except that parents come before their children.</summary>
     public IReadOnlyList<Migration> RunOrder { get; }
 
-    /// <summary>Tells whether the folder has a migration with a version.</summary>
+    /// <summary>Returns whether the folder has a migration with a version.</summary>
     public bool Contains(string version) => indexByVersion.ContainsKey(version);
 
     /// <summary>Returns the migration with a version, or null if the folder has none.</summary>
@@ -72,7 +72,7 @@ public sealed class MigrationGraph
         return leaves;
     }
 
-    /// <summary>Returns the versions of some migrations, and of all migrations on which they depend directly or indirectly.</summary>
+    /// <summary>Returns the versions of the given migrations and of all their ancestors (parents, parents of parents, and so on).</summary>
     public HashSet<string> GetVersionsWithAncestors(params IEnumerable<Migration> migrations)
     {
         var versions = new HashSet<string>();

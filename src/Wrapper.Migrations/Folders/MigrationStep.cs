@@ -2,23 +2,23 @@ using Wrapper.Migrations.Sql.Statements;
 
 namespace Wrapper.Migrations.Folders;
 
-/// <summary>One item in the list of what dbwrap is going to run (the plan): a migration, and whether to apply or to revert it.</summary>
+/// <summary>A migration, and whether to apply or to revert it. A list of these steps is the "plan" that dbwrap runs.</summary>
 /// <remarks>
-/// A background migration normally runs in batches beside the application, and is in no plan. If a plan does have such a migration, its
-/// batches are run until they change no row, even if the migration has finished before.
+/// A background migration normally runs in batches next to the application, and is not part of a plan. If a plan does contain one, dbwrap
+/// repeats its batch until no row changes. It does so even if the migration has finished before.
 /// </remarks>
 public sealed record MigrationStep(Migration Migration, Direction Direction)
 {
     /// <summary>
-    /// Is set if <see cref="Migration"/> is the script of a squashed baseline, which replaces many old migrations. After the script has
-    /// run, those old migrations count as applied. It is null for an ordinary step.
+    /// The squashed baseline that this step runs, or null for an ordinary step. A squashed baseline is one script that replaces many old
+    /// migrations. <see cref="Migration"/> is then that script. After the script has run, the old migrations count as applied.
     /// </summary>
     public SquashedBaseline? SquashedBaseline { get; init; }
 
     /// <summary>Loads the code that this step runs.</summary>
     public MigrationBody LoadBody()
     {
-        // The planner makes a step that reverts only for a migration that has a down file.
+        // A Down step is created only for a migration that has a down file, so LoadDown is not null.
         return Direction == Direction.Up ? Migration.LoadUp() : Migration.LoadDown!();
     }
 

@@ -4,16 +4,16 @@ using Wrapper.Migrations.Sql.TextFiles;
 namespace Wrapper.Migrations.Folders;
 
 /// <summary>
-/// Refuses a SQL file that was written for another migration tool, if that tool would run only a part of the file. For example:
+/// Refuses a SQL file that contains the section comments of another migration tool. For example:
 /// <code>
 /// -- migrate:up
 /// CREATE TABLE users (id int);
 /// -- migrate:down
 /// DROP TABLE users;
 /// </code>
-/// This file is for the tool dbmate, and its two comments are called markers. If the file is in a folder of plain SQL files, dbwrap would
-/// run both statements, and so create the table and drop it again. The check also finds the comments with which a tool runs SQL only
-/// under a condition.
+/// This file is for the tool dbmate, which runs only one of the two sections. The two comments are called markers. In a folder of plain SQL
+/// files, dbwrap would run both statements. So it would create the table and drop it again. This class also refuses a comment that makes
+/// another tool run SQL only under a condition.
 /// </summary>
 public static class OtherToolSections
 {
@@ -69,7 +69,7 @@ public static class OtherToolSections
         var openers = comments.FindAll(comment => sameDirectionMarkers.Any(marker => IsOpener(comment, marker, markers)));
         var hasOpener = openers.Count > 0;
 
-        // Some markers, such as "-- rollback", count only in a file that also has an opener.
+        // For some tools, a marker such as "-- rollback" counts only if the file also has an opener. NeedsUp is true for those tools.
         if (markers.NeedsUp && !hasOpener)
         {
             return;
@@ -94,11 +94,15 @@ public static class OtherToolSections
         }
     }
 
+    /// <summary>
+    /// Returns whether a comment begins a section that should run. <c>MayBeProse</c> means that the tool's markers are ordinary words, such
+    /// as "up". Such a marker counts only if the comment looks like a heading.
+    /// </summary>
     private static bool IsOpener(MarkerComment comment, string marker, ToolMarkers markers) =>
         markers.MayBeProse ? comment.IsHeading(marker) : comment.BeginsWith(marker);
 
     /// <summary>
-    /// Tells whether a comment begins a section that should not run. A marker such as "+goose down" is certain. A word such as "down"
+    /// Returns whether a comment begins a section that should not run. A marker such as "+goose down" is certain. A word such as "down"
     /// might also be an ordinary comment, so it counts only if the comment really divides the file.
     /// </summary>
     private static bool BeginsOppositeSection(MarkerComment comment, string marker, ToolMarkers markers, bool hasOpener)
@@ -118,7 +122,7 @@ public static class OtherToolSections
         return comment.IsHeading(marker) && hasOpener && hasStatementAbove;
     }
 
-    /// <summary>Tells whether a statement stands between a comment and the next opener, or the end of the file.</summary>
+    /// <summary>Returns whether a section contains a statement. The section ends at the next opener or at the end of the file.</summary>
     private static bool HasSqlInSection(SqlScript script, MarkerComment sectionStart, List<MarkerComment> openers)
     {
         var nextOpener = openers.Find(opener => opener.Offset > sectionStart.Offset);
@@ -126,7 +130,7 @@ public static class OtherToolSections
         return sectionStart.StatementsBefore < statementsBeforeSectionEnd;
     }
 
-    /// <summary>Tells whether a comment such as "-- undo" only describes the rollback statement that follows the comment.</summary>
+    /// <summary>Returns whether a comment such as "-- undo" only describes the rollback statement that follows the comment.</summary>
     private static bool DescribesRollback(SqlScript script, MarkerComment comment, ToolMarkers markers)
     {
         if (!markers.MayBeProse)

@@ -6,7 +6,9 @@ namespace Wrapper.Migrations.Folders;
 /// </summary>
 public static class ParallelReader
 {
-    /// <summary>Starting a thread takes as long as reading a few dozen files, so a thread must have much more to do than that.</summary>
+    /// <summary>
+    /// Starting a thread is as slow as reading a few dozen files. So a thread is useful only for many more files than that.
+    /// </summary>
     private const int MinFilesPerThread = 200;
 
     private const int MaxThreads = 8;
@@ -19,8 +21,8 @@ public static class ParallelReader
         var work = new SharedWork<TFile, TResult>(files, read);
         RunOnThreads(work.ReadRemainingFiles, ChooseThreadCount(files.Count));
 
-        // A result is missing if a thread stopped at an error. Reading such files again in order throws the error of the first bad
-        // file, and throws it on the calling thread.
+        // A result is missing if a thread stopped at an error. Read those files again, in order. That throws the error of the first bad
+        // file, on the calling thread.
         var results = new List<TResult>(files.Count);
         for (var index = 0; index < files.Count; index++)
         {

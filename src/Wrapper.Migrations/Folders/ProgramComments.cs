@@ -1,8 +1,9 @@
 namespace Wrapper.Migrations.Folders;
 
 /// <summary>
-/// Finds the line comments in a migration that is a script and not SQL. <see cref="DirectiveReader"/> checks these comments for
-/// misplaced instructions to dbwrap. Each result is a range of bytes, from the comment's first character to the end of its line.
+/// Finds the line comments in a migration that is a script, such as a Python or shell file. <see cref="DirectiveReader"/> checks these
+/// comments for misplaced instructions to dbwrap. Each result is a range of bytes, from the comment's first character to the end of its
+/// line.
 /// </summary>
 internal static class ProgramComments
 {

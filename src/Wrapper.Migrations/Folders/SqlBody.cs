@@ -6,7 +6,7 @@ namespace Wrapper.Migrations.Folders;
 
 /// <summary>The SQL text that applies or reverts a migration. The text has not been split into statements yet.</summary>
 /// <param name="Source">
-/// The SQL. If one file holds both an up and a down section, empty lines replace the other section, so that errors name the right line.
+/// The SQL. If one file contains both an up and a down section, empty lines replace the other section, so that errors name the right line.
 /// </param>
 /// <param name="NoTransaction">Whether the file asks to be run statement by statement, without a surrounding transaction.</param>
 public sealed record SqlBody(SourceText Source, bool NoTransaction = false) : MigrationBody

@@ -10,7 +10,7 @@ internal static class ProjectPath
 
     public static string Join(string folder, string name) => folder == Root ? name : $"{folder}/{name}";
 
-    /// <summary>Returns the folder that holds a file or a folder. The parent of a top-level name is <see cref="Root"/>.</summary>
+    /// <summary>Returns the parent folder of a path. The parent of a top-level name is <see cref="Root"/>.</summary>
     public static string GetParent(string path)
     {
         var parent = Path.GetDirectoryName(path);

@@ -12,7 +12,7 @@ internal sealed class ProjectTree
     public const int MaxFolders = 20_000;
 
     /// <summary>
-    /// A manifest (such as <c>package.json</c>) or a source file above this size is generated data, and is not worth reading.
+    /// The size limit for reading a file, such as <c>package.json</c> or a source file. A larger file is probably generated data.
     /// </summary>
     private const long MaxTextBytes = 4 * 1024 * 1024;
 
@@ -42,7 +42,9 @@ internal sealed class ProjectTree
 
     /// <summary>Scans a project.</summary>
     /// <param name="root">The project's root. An empty text means the working folder, and keeps the paths in messages short.</param>
-    /// <param name="chosenFolder">The value of <c>--dir</c>, if any. The folders that lead to this path are never left out.</param>
+    /// <param name="chosenFolder">
+    /// The value of <c>--dir</c>, if any. This folder and its parents are scanned even if they have a name such as <c>build</c>.
+    /// </param>
     public static ProjectTree Scan(string root, string? chosenFolder)
     {
         var tree = new ProjectTree(root);
@@ -54,7 +56,9 @@ internal sealed class ProjectTree
     /// <summary>Returns the path with which a file or a folder of the project can be opened.</summary>
     public string GetDiskPath(string path) => Path.Join(root, path);
 
-    /// <summary>Turns a path as people write it into a project path. From <c>api</c>, the path <c>../db/</c> gives <c>db</c>.</summary>
+    /// <summary>
+    /// Converts a relative path into a project path. For example, <c>../db/</c> from the folder <c>api</c> becomes <c>db</c>.
+    /// </summary>
     public string Resolve(string fromFolder, string writtenPath)
     {
         var fullRoot = Path.GetFullPath(GetDiskPath(ProjectPath.Root));
@@ -101,8 +105,7 @@ internal sealed class ProjectTree
                 return null;
             }
 
-            // The reader replaces bytes that are not UTF-8. So a manifest can still be read if, for example, an author's name in it is in
-            // Latin-1.
+            // The reader replaces bytes that are not valid UTF-8. So a package.json with an author's name in Latin-1 can still be read.
             using var reader = new StreamReader(new MemoryStream(bytes), detectEncodingFromByteOrderMarks: true);
             return reader.ReadToEnd().ReplaceLineEndings("\n");
         }
@@ -152,7 +155,7 @@ internal sealed class ProjectTree
             return [];
         }
 
-        // A Python virtual environment holds only dependencies. It can have any name, so it is recognised by its pyvenv.cfg.
+        // A Python virtual environment contains only dependencies. It can have any name, so it is recognised by its pyvenv.cfg.
         var fileNames = listing.Files.Select(file => file.Name).ToList();
         var isPythonEnvironment = fileNames.Contains("pyvenv.cfg");
         if (isPythonEnvironment && path != ProjectPath.Root)

@@ -6,10 +6,10 @@ namespace Wrapper.Cli.Init.Manifests;
 
 /// <summary>Finds the migration tools in a Rust project's <c>Cargo.toml</c>, for <c>dbwrap init</c>.</summary>
 /// <remarks>
-/// TOML can spell one dependency in several ways: <c>sqlx = "0.8"</c> or <c>sqlx.workspace = true</c> under <c>[dependencies]</c>,
-/// or a table <c>[workspace.dependencies.sqlx]</c>. The full key of a value is its table's name followed by its own key, such as
-/// <c>dependencies.sqlx.workspace</c>. In every spelling, the name of the crate (the Rust package) follows the word <c>dependencies</c> in
-/// the full key.
+/// TOML can spell one dependency in several ways. Examples are <c>sqlx = "0.8"</c> or <c>sqlx.workspace = true</c> under
+/// <c>[dependencies]</c>, and a table <c>[workspace.dependencies.sqlx]</c>. So this class builds the "full key" of each value: the table's
+/// name followed by the value's key, such as <c>dependencies.sqlx.workspace</c>. In every full key of a dependency, the name of the crate
+/// (the Rust package) follows the word <c>dependencies</c>.
 /// </remarks>
 internal static class CargoManifest
 {
@@ -33,6 +33,7 @@ internal static class CargoManifest
 
     private static HashSet<string> FindCrateNames(DocumentSyntax document)
     {
+        // The document was parsed without errors, so every pair has a key and every table has a name.
         var fullKeys = document.KeyValues.Select(pair => TomlParser.SplitKey(pair.Key!)).ToList();
         foreach (var table in document.Tables)
         {

@@ -3,13 +3,21 @@ using Wrapper.Cli.Init.Files;
 
 namespace Wrapper.Cli.Init.Manifests;
 
-/// <summary>Works out the dbwrap settings for a .NET project that depends on DbUp, for <c>dbwrap init</c>.</summary>
+/// <summary>
+/// Determines the dbwrap settings for a .NET project that uses the migration tool DbUp. <c>dbwrap init</c> calls this class.
+/// </summary>
 /// <remarks>
+/// <para>
 /// DbUp has no settings file. The project file says which scripts are embedded in the assembly, and C# code says the rest.
-/// DbUp records an embedded script under its resource name: <c>Scripts/001.sql</c> in <c>Shop.csproj</c> becomes
-/// <c>Shop.Scripts.001.sql</c>. dbwrap has to write the same name, or DbUp would run the script again. Options such as
-/// <c>dbup:prefix=Shop.Scripts</c> are written into dbwrap's <c>placeholder</c> setting, so they are called placeholders here. The history
-/// table is the table in which DbUp records the applied scripts.
+/// </para>
+/// <para>
+/// DbUp records each applied script in its history table. An embedded script is recorded under its resource name: <c>Scripts/001.sql</c> in
+/// <c>Shop.csproj</c> becomes <c>Shop.Scripts.001.sql</c>. dbwrap has to write the same name, or DbUp would run the script again.
+/// </para>
+/// <para>
+/// dbwrap reads its options for DbUp, such as <c>dbup:prefix=Shop.Scripts</c>, from the setting <c>placeholder</c>. So this class calls
+/// those options placeholders.
+/// </para>
 /// </remarks>
 internal static partial class DbUpProject
 {
@@ -83,7 +91,7 @@ internal static partial class DbUpProject
     }
 
     /// <summary>
-    /// For scripts that DbUp reads from the disk: returns the project's folder of SQL files, or null unless there is exactly one.
+    /// Returns the project's only folder of SQL files, or null if there are none or several. This is for scripts that are not embedded.
     /// </summary>
     private static string? FindOnlyScriptFolder(ProjectTree tree, DotNetProject project)
     {
@@ -133,7 +141,7 @@ internal static partial class DbUpProject
     }
 
     /// <summary>
-    /// Spells a folder's name as the compiler does in a resource name. For example, <c>01-schema</c> gives <c>_01_schema</c>.
+    /// Spells a folder's name as the compiler does in a resource name. For example, <c>01-schema</c> becomes <c>_01_schema</c>.
     /// </summary>
     private static string ToIdentifier(string folderName)
     {

@@ -1,12 +1,12 @@
 namespace Wrapper.Cli.Init.Manifests;
 
 /// <summary>
-/// A migration tool that one of the project's manifests (such as <c>package.json</c>) names, with the settings that the project gives the
-/// tool.
+/// A migration tool that the project uses, according to a manifest. A manifest is a file that lists dependencies or tool settings, such as
+/// <c>package.json</c>. The properties are the project's settings for the tool.
 /// </summary>
 /// <param name="Name">
-/// The tool's name. It is either a tool whose files dbwrap can apply itself, such as <c>sqlx</c>, or one of the <see cref="KnownTools"/>,
-/// which dbwrap can only start.
+/// The tool's name. For some tools, such as <c>sqlx</c>, dbwrap applies the migration files itself. The others are <see
+/// cref="KnownTools"/>, which dbwrap can only start as programs.
 /// </param>
 /// <param name="ManifestPath">The manifest that names the tool, such as <c>api/Cargo.toml</c>.</param>
 internal sealed record DeclaredTool(string Name, string ManifestPath)
@@ -22,6 +22,6 @@ internal sealed record DeclaredTool(string Name, string ManifestPath)
     /// </summary>
     public IReadOnlyList<string> Placeholders { get; init; } = [];
 
-    /// <summary>What the user has to check by hand, because the project decides it in code.</summary>
+    /// <summary>Messages about settings that dbwrap could not determine. The user has to check those settings by hand.</summary>
     public IReadOnlyList<string> Warnings { get; init; } = [];
 }

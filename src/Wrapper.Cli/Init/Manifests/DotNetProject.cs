@@ -29,8 +29,8 @@ internal sealed class DotNetProject
     public IReadOnlyList<string> EmbeddedPatterns => embeddedPatterns;
 
     /// <summary>
-    /// Whether the project gives an embedded file a name that does not follow from the file's path. MSBuild's <c>LogicalName</c> does that,
-    /// as an attribute or as an element.
+    /// Whether the project chooses a custom resource name for an embedded file. By default, the name is derived from the file's path.
+    /// MSBuild's <c>LogicalName</c> overrides that, as an attribute or as an element.
     /// </summary>
     public bool RenamesEmbeddedFiles { get; private set; }
 

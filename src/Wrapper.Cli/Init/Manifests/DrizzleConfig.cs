@@ -8,8 +8,8 @@ namespace Wrapper.Cli.Init.Manifests;
 /// <c>drizzle-kit</c> is its command-line tool.
 /// </summary>
 /// <remarks>
-/// The file is a program, which dbwrap must not run. So only a plain string is understood, as in <c>out: "./drizzle"</c>, which names the
-/// migration folder.
+/// The file is a program, and dbwrap must not run it. So dbwrap understands a setting only if its value is a string literal. For example,
+/// <c>out: "./drizzle"</c> names the migration folder.
 /// </remarks>
 internal static partial class DrizzleConfig
 {

@@ -105,8 +105,8 @@ internal static partial class PackageJson
     }
 
     /// <summary>
-    /// Returns the value of an option, such as <c>db</c> for <c>-m db</c>. Returns null if the option has no value, is not given under any
-    /// of its names, or has a shell variable as its value.
+    /// Returns the value of an option, such as <c>db</c> for <c>-m db</c>. Returns null if the option or its value is missing. Also returns
+    /// null if the value contains a shell variable.
     /// </summary>
     private static string? FindOptionValue(List<string> arguments, params string[] optionNames)
     {
@@ -122,7 +122,7 @@ internal static partial class PackageJson
 
     /// <summary>
     /// Matches a call of node-pg-migrate up to the next <c>&amp;</c>, <c>|</c> or <c>;</c>, and captures each argument. For example,
-    /// <c>node-pg-migrate up -m="my db"</c> gives <c>up</c>, <c>-m</c> and <c>my db</c>.
+    /// <c>node-pg-migrate up -m="my db"</c> becomes <c>up</c>, <c>-m</c> and <c>my db</c>.
     /// </summary>
     [GeneratedRegex("""node-pg-migrate(?:\.m?js)?(?:[\s=]+(?:"(?<word>[^"]*)"|'(?<word>[^']*)'|(?<word>[^\s=&|;"']+)))+""")]
     private static partial Regex NodePgMigrateCall();

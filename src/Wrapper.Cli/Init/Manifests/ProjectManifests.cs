@@ -6,9 +6,9 @@ using YamlDotNet.Core;
 namespace Wrapper.Cli.Init.Manifests;
 
 /// <summary>
-/// The manifests of a project, such as <c>package.json</c> and <c>Cargo.toml</c>, and the migration tools that they name.
-/// <c>dbwrap init</c> needs them because several tools keep plain SQL files that look the same, but each tool records the applied
-/// migrations in a different table.
+/// Finds the migration tools that a project's manifests name. A manifest is a file that lists dependencies or tool settings, such as
+/// <c>package.json</c> or <c>Cargo.toml</c>. <c>dbwrap init</c> needs the manifests because the SQL files of several tools look the same.
+/// The tool matters, because each tool records the applied migrations in a different table.
 /// </summary>
 internal sealed class ProjectManifests
 {
@@ -40,11 +40,12 @@ internal sealed class ProjectManifests
 
     /// <summary>Lists the tools that belong to the same part of the project as a migration folder.</summary>
     /// <remarks>
-    /// Three places are tried, and the first that gives a tool decides. The first is any manifest that names this very folder. The second
-    /// is the nearest manifests in or above the folder, such as <c>api/Cargo.toml</c> for <c>api/migrations</c>. The third is their
-    /// workspace: the manifests with the same file name above and below them, such as the root's <c>Cargo.toml</c>.
+    /// The method tries three groups of manifests, and stops at the first group that names a tool. The first group is the manifests that
+    /// name exactly this folder. The second is the nearest manifests in or above the folder, such as <c>api/Cargo.toml</c> for
+    /// <c>api/migrations</c>. The third is the workspace of those nearest manifests. That means any manifest with the same file name in a
+    /// folder above or below, such as the root's <c>Cargo.toml</c>.
     /// </remarks>
-    /// <param name="isCandidate">Tells whether a tool could have written the folder. Other tools are ignored.</param>
+    /// <param name="isCandidate">Returns whether a tool could have written the folder. Other tools are ignored.</param>
     public List<DeclaredTool> FindToolsOfFolder(string folder, Func<DeclaredTool, bool> isCandidate)
     {
         var candidates = tools.Where(isCandidate).ToList();
@@ -54,7 +55,7 @@ internal sealed class ProjectManifests
             return toolsThatNameFolder;
         }
 
-        // Any tool that names a folder names a different one, so it cannot own this folder.
+        // No candidate names this folder. So a candidate that has a folder belongs to a different one, and is removed.
         candidates.RemoveAll(tool => tool.Folder is not null);
         var nearestManifests = FindNearestManifests(folder);
         var nearestTools = candidates.FindAll(tool => nearestManifests.Contains(tool.ManifestPath));
@@ -99,6 +100,7 @@ internal sealed class ProjectManifests
 
         try
         {
+            // Read passes only the files that have a reader, so the result is not null.
             var reader = FindReader(Path.GetFileName(path))!;
             var declaredTools = reader(tree, path, text).ToList();
             tools.AddRange(declaredTools);
@@ -110,8 +112,8 @@ internal sealed class ProjectManifests
     }
 
     /// <summary>
-    /// Whether an exception means that a manifest is broken. WrapperException comes from invalid TOML, InvalidOperationException from JSON
-    /// that is not valid Unicode, and ArgumentException from a path that holds a NUL character.
+    /// Whether an exception means that a manifest is broken. Invalid TOML causes a WrapperException. JSON with invalid Unicode causes an
+    /// InvalidOperationException. A NUL character in a path causes an ArgumentException.
     /// </summary>
     private static bool IsSyntaxError(Exception error) =>
         error is JsonException or XmlException or YamlException or WrapperException or InvalidOperationException or ArgumentException;

@@ -5,8 +5,8 @@ using YamlDotNet.Core.Events;
 namespace Wrapper.Cli.Init.Manifests;
 
 /// <summary>
-/// Reads <c>dbconfig.yml</c>, the settings file of the Go tool sql-migrate. <c>dbwrap init</c> takes from it the migration folder and the
-/// name of the history table, which records the applied migrations.
+/// Reads <c>dbconfig.yml</c>, the settings file of the Go tool sql-migrate. <c>dbwrap init</c> needs two settings from the file: the
+/// migration folder, and the name of the history table (the table of applied migrations).
 /// </summary>
 /// <remarks>The file has a mapping for each environment, such as <c>production: { dir: migrations, table: history }</c>.</remarks>
 internal static class SqlMigrateConfig
@@ -55,7 +55,7 @@ internal static class SqlMigrateConfig
 
         var environments = new List<Dictionary<string, string>>();
 
-        // Each pass consumes an environment's name, such as "production", and then its value. A value that is no mapping is skipped.
+        // Each pass consumes an environment's name, such as "production", and then its value. The value is skipped unless it is a mapping.
         while (parser.TryConsume<Scalar>(out _))
         {
             if (parser.TryConsume<MappingStart>(out _))
@@ -71,7 +71,7 @@ internal static class SqlMigrateConfig
         return environments;
     }
 
-    /// <summary>Reads the plain values of the mapping that has just begun, and moves past the mapping's end.</summary>
+    /// <summary>Reads a mapping up to and including its end. Returns the scalar values, and skips nested lists and mappings.</summary>
     private static Dictionary<string, string> ReadSettings(IParser parser)
     {
         var settings = new Dictionary<string, string>();

@@ -44,7 +44,7 @@ internal static class TextManifests
             _ => [],
         };
 
-    /// <summary>Rules out comments, and the modules that <c>go.mod</c> lists only because another module needs them.</summary>
+    /// <summary>Returns false for a comment, and for an indirect dependency in <c>go.mod</c>.</summary>
     private static bool CanNameDirectDependency(string line)
     {
         var isComment =

@@ -19,7 +19,7 @@ internal sealed class ConfigText
 
     public void AddComment(string line)
     {
-        // A comment might hold a file's name. A line break in that name would end the comment, and turn the rest into a setting.
+        // A comment might contain a file's name. A line break in that name would end the comment, and turn the rest into a setting.
         var printableLine = string.Concat(line.Select(character => char.IsControl(character) ? '?' : character));
         text.Append("# ").Append(printableLine).Append('\n');
     }

@@ -8,8 +8,8 @@ using Wrapper.Formats.Detection;
 namespace Wrapper.Cli.Init.Proposals;
 
 /// <summary>
-/// Builds the <c>dbwrap.toml</c> that <c>dbwrap init</c> proposes for a project whose migration folder dbwrap applies itself. The folder's
-/// format is the tool whose conventions the files follow, such as Flyway.
+/// Builds the <c>dbwrap.toml</c> that <c>dbwrap init</c> proposes for a migration folder. This class is for folders that dbwrap applies
+/// itself, without starting another tool. The folder's "format" names the tool whose file conventions it follows, such as Flyway.
 /// </summary>
 /// <remarks>
 /// The folder is read with the proposed settings, as a deploy to a new database would read it. Whatever would stop that deploy
@@ -17,6 +17,7 @@ namespace Wrapper.Cli.Init.Proposals;
 /// </remarks>
 internal sealed partial class FolderProposal(ProjectTree tree, FolderSetup setup)
 {
+    // setup.Declaration contains the tool's settings from a project file such as package.json. It is null if no such file names the tool.
     private readonly List<string> warnings = [.. setup.Declaration?.Warnings ?? []];
 
     /// <summary>
@@ -74,7 +75,8 @@ internal sealed partial class FolderProposal(ProjectTree tree, FolderSetup setup
     }
 
     /// <summary>
-    /// Adds the first error that a deploy would meet in the files, such as a migration in Go or a placeholder with no value.
+    /// Adds a warning for the first error that would stop a deploy. Examples are a migration written in Go, and a placeholder with no
+    /// value.
     /// </summary>
     private void WarnOfInvalidFiles(FormatCandidate candidate)
     {

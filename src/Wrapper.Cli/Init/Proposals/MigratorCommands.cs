@@ -20,7 +20,7 @@ internal sealed partial record MigratorCommands(KnownTool Tool, string WorkingFo
 {
     public string Migrate => InWorkingFolder(Tool.MigrateCommand);
 
-    /// <summary>The command that tells whether the schema is current, or null if the tool has none.</summary>
+    /// <summary>The command that checks whether the schema is current, or null if the tool has none.</summary>
     public string? Check => Tool.CheckCommand is null ? null : InWorkingFolder(Tool.CheckCommand);
 
     public static MigratorCommands For(ProjectTree tree, MigratorSetup setup)
@@ -136,6 +136,7 @@ internal sealed partial record MigratorCommands(KnownTool Tool, string WorkingFo
     /// </summary>
     private static KnownTool AddOptions(KnownTool tool, string leadingWords, string options)
     {
+        // Only Alembic and node-pg-migrate reach this method, and both have a check command.
         var checkScript = GetShellScript(tool.CheckCommand!);
         return tool with
         {
@@ -144,7 +145,9 @@ internal sealed partial record MigratorCommands(KnownTool Tool, string WorkingFo
         };
     }
 
-    /// <summary>Returns the script inside <c>sh -c '…'</c>. Any other command is a valid script as it stands.</summary>
+    /// <summary>
+    /// Returns the script inside <c>sh -c '…'</c>. Any other command is already a valid script, and is returned unchanged.
+    /// </summary>
     private static string GetShellScript(string command)
     {
         var isShellCommand = command.StartsWith("sh -c ", StringComparison.Ordinal);

@@ -7,12 +7,12 @@ using Wrapper.Cli.Init.Setups;
 namespace Wrapper.Cli.Init.Proposals;
 
 /// <summary>
-/// Builds the <c>dbwrap.toml</c> that <c>dbwrap init</c> proposes for a project with its own migration tool (its migrator), such as Django
-/// or Alembic. dbwrap then only starts that tool.
+/// Builds the <c>dbwrap.toml</c> that <c>dbwrap init</c> proposes for a project with a migrator. A migrator is the application's migration
+/// tool, such as Django or Alembic. dbwrap only starts that tool, and does not apply the migrations itself.
 /// </summary>
 /// <remarks>
-/// The settings are those of the tool's recipe, which is its example in dbwrap's manual. The recipe's commands that load seed data are left
-/// out, because they name example files.
+/// dbwrap's manual has example settings for each tool, called a recipe. The proposal uses the recipe's settings. It leaves out the commands
+/// that load seed data, because they name example files.
 /// </remarks>
 internal sealed class MigratorProposal(ProjectTree tree, MigratorSetup setup)
 {
@@ -35,7 +35,9 @@ internal sealed class MigratorProposal(ProjectTree tree, MigratorSetup setup)
         return new Proposal(summary, config.ToString()) { UrlVariable = urlVariable, Warnings = ListWarnings() };
     }
 
-    /// <summary>Writes which environment variable holds the database's address, and returns the name of that variable.</summary>
+    /// <summary>
+    /// Writes into the config which environment variable contains the database's address. Returns the name of that variable.
+    /// </summary>
     private string AddUrlVariable()
     {
         if (Tool.Name != ToolNames.EfCore)

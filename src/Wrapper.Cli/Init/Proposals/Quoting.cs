@@ -8,7 +8,7 @@ internal static class Quoting
 {
     private const string PlainPunctuation = "_-./";
 
-    /// <summary>Writes a TOML string. For example, <c>db\new</c> gives <c>"db\\new"</c>.</summary>
+    /// <summary>Writes a TOML string. For example, <c>db\new</c> becomes <c>"db\\new"</c>.</summary>
     public static string ForToml(string text)
     {
         // A command with quotes in it is easier to read between triple quotes, which need no backslashes.
@@ -21,7 +21,9 @@ internal static class Quoting
         return InDoubleQuotes(text);
     }
 
-    /// <summary>Writes one word for a POSIX shell. For example, <c>my db</c> gives <c>'my db'</c>, and <c>db</c> needs no quotes.</summary>
+    /// <summary>
+    /// Writes one word for a POSIX shell. For example, <c>my db</c> becomes <c>'my db'</c>, and <c>db</c> needs no quotes.
+    /// </summary>
     public static string ForShell(string word)
     {
         if (IsPlain(word))

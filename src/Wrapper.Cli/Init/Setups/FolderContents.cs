@@ -5,9 +5,9 @@ using Wrapper.Formats.Detection;
 namespace Wrapper.Cli.Init.Setups;
 
 /// <summary>
-/// What the files of one folder show by themselves, before <c>dbwrap init</c> looks at the project's manifests, such as
-/// <c>package.json</c>. A format is one tool's way to name and mark migration files. The native format is dbwrap's own, as in
-/// <c>1_users.sql</c>.
+/// Detects what kind of migrations one folder contains, for <c>dbwrap init</c>. It looks only at the folder's files, and not at project
+/// files such as <c>package.json</c>. A format is one tool's way to name and mark migration files. The "native" format is the one that
+/// dbwrap defines, as in <c>1_users.sql</c>.
 /// </summary>
 /// <remarks>The folder is judged by the same detection that <c>dbwrap run</c> uses on a database that has never been migrated.</remarks>
 internal sealed class FolderContents
@@ -30,10 +30,10 @@ internal sealed class FolderContents
     /// <summary>The format that the files are in, or null if they are not migrations in any format.</summary>
     public MigrationFormat? Format { get; private set; }
 
-    /// <summary>The tool whose migrations the folder holds, if dbwrap cannot apply that tool's files itself, as with Django.</summary>
+    /// <summary>The tool that owns the folder, such as Django. It is set only if dbwrap cannot apply that tool's files itself.</summary>
     public KnownTool? Migrator { get; private set; }
 
-    /// <summary>The error that names the formats which the folder mixes, or null if the files agree on one format.</summary>
+    /// <summary>The error for a folder that mixes several formats, or null if all files have one format.</summary>
     public WrapperException? Conflict { get; private set; }
 
     public bool HasMigrations => Format is not null || Migrator is not null || Conflict is not null;
@@ -52,7 +52,7 @@ internal sealed class FolderContents
     /// <summary>Whether the folder has migrations written in JavaScript or TypeScript.</summary>
     public bool HasNumberedScripts => listing.Files.Any(file => IsNumbered(file.Name) && IsScript(file.Name));
 
-    /// <summary>Whether the folder holds anything but documentation.</summary>
+    /// <summary>Whether the folder contains anything but documentation.</summary>
     public bool HasContent => listing.Entries.Any(entry => !IsDocumentation(entry.Name));
 
     /// <summary>Examines a folder. A folder that is missing or cannot be read counts as empty.</summary>
@@ -93,7 +93,7 @@ internal sealed class FolderContents
     private static bool IsDocumentation(string name) =>
         name.StartsWith("README", StringComparison.OrdinalIgnoreCase) || name.EndsWith(".md", StringComparison.OrdinalIgnoreCase);
 
-    /// <summary>Sets <see cref="Migrator"/> or <see cref="Format"/>, if the folder holds migrations.</summary>
+    /// <summary>Sets <see cref="Migrator"/> or <see cref="Format"/>, if the folder contains migrations.</summary>
     /// <exception cref="WrapperException">The folder mixes the files of two formats.</exception>
     private void Detect()
     {
@@ -110,8 +110,9 @@ internal sealed class FolderContents
             return;
         }
 
-        // Detect can be misled by a few stray files, such as one V1__x.sql among many files like 1_users.sql. FindCandidates notices this,
-        // and lists the detected format only among the less likely ones.
+        // A few stray files can mislead FormatCatalog.Detect, such as one V1__x.sql among many files like 1_users.sql. FindCandidates then
+        // makes the majority's format MostLikely, and moves the detected format to WithSameLayout. So a detected format in that list means
+        // that the folder is mixed.
         var isOutnumbered = candidates.WithSameLayout.Any(candidate => candidate.Format == format);
         if (isOutnumbered)
         {

@@ -5,9 +5,9 @@ using Wrapper.Formats.Detection;
 namespace Wrapper.Cli.Init.Setups;
 
 /// <summary>
-/// Decides which tool a migration folder belongs to, from the folder's files and the project's manifests, such as <c>Cargo.toml</c>. The
-/// result is a setup: either dbwrap applies the files itself in that tool's format (<see cref="FolderSetup"/>), or dbwrap starts the tool
-/// (<see cref="MigratorSetup"/>).
+/// Decides which tool a migration folder belongs to. It looks at the folder's files and at the project's manifests (dependency files such
+/// as <c>Cargo.toml</c>). The result is a setup. In a <see cref="FolderSetup"/>, dbwrap applies the files itself, in that tool's format. In
+/// a <see cref="MigratorSetup"/>, dbwrap starts the tool.
 /// </summary>
 /// <remarks>
 /// A marker in the files, such as <c>-- +goose Up</c>, always wins. The manifests decide only between tools whose files look the
@@ -16,7 +16,7 @@ namespace Wrapper.Cli.Init.Setups;
 /// </remarks>
 internal sealed class FolderInterpreter(ProjectTree tree, ProjectManifests manifests)
 {
-    /// <summary>Returns the format with a name, or null if the name is that of a tool for which dbwrap has no format.</summary>
+    /// <summary>Returns the format of the named tool, or null if dbwrap has no format for that tool.</summary>
     public static MigrationFormat? FindFormat(string name) => FormatCatalog.All.FirstOrDefault(format => format.Name == name);
 
     /// <summary>Lists the setups that fit a folder. More than one means that the user has to choose a format.</summary>
@@ -47,11 +47,13 @@ internal sealed class FolderInterpreter(ProjectTree tree, ProjectManifests manif
         return contents.Format is null ? [] : GuessFromFileNames(contents, contents.Format);
     }
 
-    /// <summary>Describes a folder whose format is certain, with the settings that the manifests give that format's tool.</summary>
+    /// <summary>
+    /// Creates the setup for a folder whose format is certain. The setup includes the tool's settings from the manifests.
+    /// </summary>
     public FolderSetup CreateFolderSetup(string folder, MigrationFormat format) =>
         new FolderSetup(folder, format) { Declaration = FindDeclaration(folder, format.Name) };
 
-    /// <summary>Whether a tool names its files in the way that the folder's files are named.</summary>
+    /// <summary>Whether the folder's file names follow the tool's naming style.</summary>
     private static bool CouldHaveWritten(DeclaredTool tool, FolderContents contents)
     {
         // The three styles of names are 1_users.sql, 1_users.up.sql and V1__users.sql. DbUp accepts SQL files with any name.
@@ -85,6 +87,7 @@ internal sealed class FolderInterpreter(ProjectTree tree, ProjectManifests manif
         var needsNodePgMigrate = toolName == ToolNames.NodePgMigrate && (contents.HasNumberedScripts || hasUpDownNames);
         if (format is null || needsNodePgMigrate)
         {
+            // A tool without a format is always in KnownTools, and so is node-pg-migrate. So FindByName does not return null.
             return CreateMigratorSetup(contents, KnownTools.FindByName(toolName)!);
         }
 
@@ -98,8 +101,8 @@ internal sealed class FolderInterpreter(ProjectTree tree, ProjectManifests manif
     }
 
     /// <summary>
-    /// Takes the format from the file names. A tool that another part of the project depends on might still own the folder,
-    /// so each such tool is offered as a further setup.
+    /// Guesses the format from the file names. A manifest elsewhere in the project might name another tool that can read the folder. Each
+    /// such tool is offered as a further setup.
     /// </summary>
     private List<MigrationSetup> GuessFromFileNames(FolderContents contents, MigrationFormat format)
     {
@@ -110,6 +113,7 @@ internal sealed class FolderInterpreter(ProjectTree tree, ProjectManifests manif
             var otherFormat = FindFormat(tool.Name);
             if (otherFormat is not null && otherFormat != format && contents.CanBeReadAs(otherFormat))
             {
+                // Declaration records which manifest names the tool, and the tool's settings there.
                 setups.Add(new FolderSetup(contents.Path, otherFormat) { Declaration = tool });
             }
         }

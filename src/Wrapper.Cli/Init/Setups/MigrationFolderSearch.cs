@@ -3,11 +3,11 @@ using Wrapper.Cli.Init.Manifests;
 
 namespace Wrapper.Cli.Init.Setups;
 
-/// <summary>Searches a project for the folders that hold migrations, for <c>dbwrap init</c>.</summary>
+/// <summary>Searches a project for its migration folders, for <c>dbwrap init</c>.</summary>
 /// <remarks>
-/// A folder is a clear match if something says that it holds migrations: its path (<c>db/migrations</c>), a manifest such as
-/// <c>package.json</c>, or a tool's marker in its files (<c>-- +goose Up</c>). Any other folder of numbered SQL files is a weak match,
-/// because it could just as well hold reports or sample data. A weak match is used only in a project that has nothing better.
+/// A folder is a clear match if there is evidence that it contains migrations. The evidence is its path (<c>db/migrations</c>), a manifest
+/// such as <c>package.json</c>, or a tool's marker in its files (<c>-- +goose Up</c>). Any other folder of numbered SQL files is a weak
+/// match, because the files could also be reports or sample data. A weak match is used only in a project that has nothing better.
 /// </remarks>
 internal sealed class MigrationFolderSearch
 {
@@ -96,7 +96,7 @@ internal sealed class MigrationFolderSearch
     }
 
     /// <summary>
-    /// Whether the folder holds the scripts of the .NET tool DbUp. Those scripts can have any names, so only the project file shows where
+    /// Whether the folder contains the scripts of the .NET tool DbUp. Those scripts can have any names, so only the project file says where
     /// they are.
     /// </summary>
     private bool HasDbUpScripts(string path) => manifests.Tools.Any(tool => tool.Name == ToolNames.DbUp && tool.Folder == path);

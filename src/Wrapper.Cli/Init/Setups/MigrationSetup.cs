@@ -18,8 +18,8 @@ internal abstract record MigrationSetup(string Folder)
 internal sealed record FolderSetup(string Folder, MigrationFormat Format) : MigrationSetup(Folder)
 {
     /// <summary>
-    /// Whether the format follows only from file names that several tools share. Such a format is not written into the settings,
-    /// so dbwrap can still switch to another tool's format if it finds that tool's table of applied migrations in the database.
+    /// Whether the format was guessed from file names that several tools use. A guessed format is not written into the settings. So dbwrap
+    /// can still switch to another tool's format later, if the database has that tool's table of applied migrations.
     /// </summary>
     public bool IsFormatGuessed { get; init; }
 
@@ -31,7 +31,7 @@ internal sealed record FolderSetup(string Folder, MigrationFormat Format) : Migr
 internal sealed record MigratorSetup(string Folder, KnownTool Tool) : MigrationSetup(Folder)
 {
     /// <summary>
-    /// The file from which the tool takes the project's settings, such as <c>api/manage.py</c>, or null if none was found.
+    /// The tool's settings file, such as <c>api/manage.py</c>, or null if none was found.
     /// </summary>
     public string? SettingsFile { get; init; }
 }

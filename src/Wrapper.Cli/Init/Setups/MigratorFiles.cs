@@ -5,8 +5,9 @@ using Wrapper.Cli.Init.Manifests;
 namespace Wrapper.Cli.Init.Setups;
 
 /// <summary>
-/// Finds the file from which an application's own migration tool (its migrator) takes the project's settings, such as Django's
-/// <c>manage.py</c>. The migrator has to run in that file's folder. The file also shows which migration folders belong to one application.
+/// Finds the settings file of a migrator, such as Django's <c>manage.py</c>. A migrator is the application's migration tool, which dbwrap
+/// starts as a program. The migrator has to run in the folder of its settings file. Migration folders with the same settings file belong to
+/// one application.
 /// </summary>
 internal static class MigratorFiles
 {
@@ -20,8 +21,8 @@ internal static class MigratorFiles
         new MigratorSetup(folder, tool) { SettingsFile = FindSettingsFile(tree, folder, tool) };
 
     /// <summary>
-    /// Finds the migrators that have a settings file, without looking for migrations. An example is a Django project that has no models
-    /// of its own yet.
+    /// Finds migrators by their settings files alone, without looking for migrations. This finds, for example, a Django project that has no
+    /// models yet.
     /// </summary>
     public static List<MigratorSetup> FindSetupsWithoutMigrations(ProjectTree tree)
     {
@@ -39,7 +40,7 @@ internal static class MigratorFiles
     }
 
     /// <summary>
-    /// Returns the name of a tool's settings file, where <c>*</c> stands for any text. Null means that the tool has none.
+    /// Returns the name of a tool's settings file, where <c>*</c> represents any text. Null means that the tool has none.
     /// </summary>
     public static string? GetFilePattern(KnownTool tool) =>
         tool.Name switch

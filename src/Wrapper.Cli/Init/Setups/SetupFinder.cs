@@ -126,7 +126,9 @@ internal sealed class SetupFinder(ProjectTree tree, ProjectManifests manifests, 
         return setups;
     }
 
-    /// <summary>Keeps the folders whose files show the chosen format, or else the folders that can be read in that format.</summary>
+    /// <summary>
+    /// Keeps the folders that were detected as the chosen format. If there are none, keeps those that can be read in that format.
+    /// </summary>
     private List<MigrationSetup> SelectByFormat(IReadOnlyList<FolderContents> folders, MigrationFormat format)
     {
         var matchingFolders = folders.Where(folder => folder.Format == format).ToList();
@@ -178,6 +180,7 @@ internal sealed class SetupFinder(ProjectTree tree, ProjectManifests manifests, 
             var format = FolderInterpreter.FindFormat(tool.Name);
             if (format is not null && (chosenFormat is null || format == chosenFormat))
             {
+                // Declaration records which manifest (such as package.json) names the tool. IsNew means that there is no migration yet.
                 setups.Add(new FolderSetup(chosenFolder ?? GetUsualFolder(tool), format) { Declaration = tool, IsNew = true });
             }
         }
