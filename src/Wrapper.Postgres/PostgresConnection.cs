@@ -38,7 +38,9 @@ internal sealed class PostgresConnection : IConnection
     private readonly PostgresSession session;
     private readonly SessionFacts facts;
 
-    /// <summary>Whether any pooler is in between, even a pooler that lets a client keep its server session.</summary>
+    /// <summary>
+    /// Whether the connection goes through a pooler of any mode. <c>session.IsPooled</c> is true only for transaction mode.
+    /// </summary>
     private readonly bool isBehindPooler;
 
     /// <summary>The <see cref="Stopwatch"/> timestamp of the last check for a crowded server, or null before the first check.</summary>
@@ -54,9 +56,9 @@ internal sealed class PostgresConnection : IConnection
         facts = SessionFacts.FromRow(results[0][0]);
         var columnResults = results.Skip(1).ToList();
 
-        // A pooler announces an invented process id during the login, so an id that differs from the real id reveals a pooler. dbwrap
-        // cannot ask a pooler for its mode. It assumes transaction mode, in which each transaction might get another server session, unless
-        // the URL says that the pooler is in session mode. IsPooled is true only for transaction mode.
+        // A pooler announces an invented process id during the login. So a pooler is present if the announced id is not the real id. dbwrap
+        // cannot ask a pooler for its mode. It assumes transaction mode, unless the URL says that the pooler is in session mode. In
+        // transaction mode, each transaction might get a different server session.
         var address = database.Address;
         isBehindPooler = facts.ServerProcessId != textConnection.AnnouncedProcessId;
         session = new PostgresSession(database.Engine, textConnection, address, isPooled: isBehindPooler && !address.IsPoolerInSessionMode);
@@ -96,8 +98,8 @@ internal sealed class PostgresConnection : IConnection
     public IProgramSessions Programs { get; }
 
     /// <summary>
-    /// The query with which a later connection can end this connection's server session. It is null unless this connection broke while it
-    /// held the migration lock, and has been disposed.
+    /// A query that ends this connection's server session. A later connection must run it. The query is set by <see cref="Dispose"/>, and
+    /// only if this connection broke while it held the migration lock. Otherwise it is null.
     /// </summary>
     public Query? TerminateBrokenSessionQuery => session.LockManager.TerminateBrokenSessionQuery;
 

@@ -9,11 +9,11 @@ using Wrapper.Schemas.Replaying;
 namespace Wrapper.Postgres;
 
 /// <summary>
-/// The address of one PostgreSQL database, and the way to connect to it. This is either the user's database, or a scratch database, which
-/// is a throwaway database in which dbwrap replays migrations.
+/// One PostgreSQL database that dbwrap can connect to. This is either the user's real ("live") database or a scratch database. A scratch
+/// database is a throwaway database in which dbwrap replays migrations.
 /// </summary>
 /// <remarks>
-/// An address can list several hosts, such as a primary and its standbys. <see cref="Connect"/> tries the hosts in order, and takes the
+/// An address can list several hosts, such as a primary and its standbys. <see cref="Connect"/> tries the hosts in order, and uses the
 /// first server of the required kind.
 /// </remarks>
 /// <param name="log">Receives the warnings of the logins, and the server's notices.</param>
@@ -33,14 +33,14 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
     public string? Url { get; init; }
 
     /// <summary>
-    /// Tells whether a migration is allowed to create the role of that name. This is null except for a scratch database. If it is set,
-    /// <see cref="Parse"/> removes all other statements that change the whole server, such as <c>ALTER SYSTEM</c>. They would also affect
-    /// the live database, which is the user's real database.
+    /// Decides whether a migration may create the role with the given name. It is set only for a scratch database. If it is set,
+    /// <see cref="Parse"/> removes statements that change the whole server, such as <c>ALTER SYSTEM</c>, because they would also affect the
+    /// live database. The creation of an allowed role is not removed.
     /// </summary>
     public Func<string, bool>? MayCreateRole { get; init; }
 
     /// <summary>
-    /// Keeps migrations that are programs, such as shell scripts, away from the live database. It is set only for a scratch database.
+    /// Prevents programs, such as shell script migrations, from reaching the live database. It is set only for a scratch database.
     /// </summary>
     public ScratchIsolation? Isolation { get; init; }
 
@@ -50,7 +50,7 @@ internal sealed class PostgresDatabase(PostgresAddress address, ILogger log) : I
 
     public IEnumerable<string> Secrets => address.Secrets;
 
-    /// <summary>The environment variables that lead another program to this database, such as <c>PGHOST</c>.</summary>
+    /// <summary>The environment variables with which another program can connect to this database, such as <c>PGHOST</c>.</summary>
     public IReadOnlyDictionary<string, string?> HelperEnvironment
     {
         get

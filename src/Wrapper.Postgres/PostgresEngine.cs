@@ -8,9 +8,9 @@ using Wrapper.Postgres.Syntax;
 namespace Wrapper.Postgres;
 
 /// <summary>
-/// dbwrap's support for running migrations on PostgreSQL. The code that all databases share reaches PostgreSQL through this class:
-/// <see cref="Open"/> turns a URL into a database, and the properties give the parts that need no connection. Commands such as <c>lint</c>
-/// and <c>squash</c> use <see cref="PostgresSchemaEngine"/> as well.
+/// dbwrap's support for running migrations on PostgreSQL. dbwrap's database-independent code reaches PostgreSQL through this class.
+/// <see cref="Open"/> turns a URL into a database, and the properties return the parts that need no connection. Commands such as
+/// <c>lint</c> and <c>squash</c> also use <see cref="PostgresSchemaEngine"/>.
 /// </summary>
 internal sealed class PostgresEngine : Engine
 {

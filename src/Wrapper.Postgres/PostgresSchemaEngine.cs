@@ -30,8 +30,8 @@ public sealed class PostgresSchemaEngine : SchemaEngine
         PostgresDescriber.Describe(session, stateTables);
 
     /// <summary>
-    /// Gives the server that <c>--scratch-url</c> names, or null without that flag. Scratch databases are then created on the server of the
-    /// live database, which is the user's real database.
+    /// Returns the server named by <c>--scratch-url</c>, or null if that flag is not set. Without the flag, scratch databases are created
+    /// on the server of the live database, which is the user's real database.
     /// </summary>
     public override IDatabase? ChooseScratchServer(Func<IDatabase?> openScratchUrl) => openScratchUrl();
 
@@ -39,12 +39,12 @@ public sealed class PostgresSchemaEngine : SchemaEngine
     public override ScratchDatabase CreateScratch(ScratchRequest request) => new PostgresScratchFactory(request).Create();
 
     /// <summary>
-    /// Gives the object that finds the live database's address in shell scripts and environment variables. That keeps a script from
-    /// changing the live database while migrations are replayed.
+    /// Creates the object that finds the live database's address in shell scripts and environment variables. dbwrap uses it to prevent a
+    /// script from changing the live database while migrations are replayed.
     /// </summary>
     public override ILiveDatabaseDetector CreateLiveDatabaseDetector(IDatabase live) => new PostgresLiveDatabaseDetector(live);
 
-    /// <summary>Gives the object that turns a database back into SQL.</summary>
+    /// <summary>Returns the object that turns a database back into SQL.</summary>
     /// <param name="program">The command that runs pg_dump.</param>
     public override IDumper CreateDumper(IReadOnlyList<string> program, CancellationToken stop) =>
         new PostgresDumper(new PgDump(program, stop));

@@ -10,9 +10,9 @@ namespace Wrapper.Postgres;
 /// what schema they produce.
 /// </summary>
 /// <remarks>
-/// dbwrap first connects to an existing database: the one that <c>--scratch-url</c> names, or else the user's real ("live") database. It
-/// then creates a new database on the same server. If the login of <c>--scratch-url</c> is not allowed to create databases, the existing
-/// database itself is borrowed as the scratch database, provided that it is empty.
+/// dbwrap first connects to an "existing" database. That is the database named by <c>--scratch-url</c>, or else the user's real ("live")
+/// database. dbwrap then creates a new database on the same server. The login of <c>--scratch-url</c> might not be allowed to create
+/// databases. In that case dbwrap borrows the existing database as the scratch database, but only if it is empty.
 /// </remarks>
 internal sealed class PostgresScratchFactory(ScratchRequest request)
 {
@@ -25,7 +25,7 @@ internal sealed class PostgresScratchFactory(ScratchRequest request)
     /// <summary>Whether the existing database comes from <c>--scratch-url</c>.</summary>
     private bool HasScratchUrl => request.IsFromScratchUrl;
 
-    /// <summary>Makes a database that has only what the migrations expect to find, such as extensions of the live database.</summary>
+    /// <summary>Creates a database with only the prerequisites of the migrations, such as the extensions of the live database.</summary>
     public ScratchDatabase Create()
     {
         var liveDatabase = (PostgresDatabase)request.Source.Connector.GetDatabaseFor(DatabaseAccess.Write);
@@ -91,7 +91,7 @@ internal sealed class PostgresScratchFactory(ScratchRequest request)
     }
 
     /// <summary>
-    /// Gives the database of that name on the same server, set up so that its migrations cannot affect the live database.
+    /// Returns the database of that name on the same server, set up so that its migrations cannot affect the live database.
     /// </summary>
     private PostgresDatabase OpenIsolated(string databaseName, Func<string, bool> mayCreateRole)
     {

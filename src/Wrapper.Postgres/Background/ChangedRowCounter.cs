@@ -8,15 +8,15 @@ namespace Wrapper.Postgres.Background;
 /// unfinished.
 /// </summary>
 /// <remarks>
-/// The count that the server reports is not enough. It lacks the rows that a function, a DO block or a WITH clause changes, and the rows
-/// that a trigger or a rule sends to another table. So if the server reports zero, this class compares the server's per-table statistics
-/// from before and after the batch.
+/// The server reports a row count for each statement, but that count can be too low. It omits changes by a function, a DO block or a WITH
+/// clause. It also omits rows that a trigger or a rule redirects to another table. So if the server reports zero, this class compares the
+/// server's per-table statistics from before and after the batch.
 /// </remarks>
 internal static class ChangedRowCounter
 {
     /// <summary>
-    /// Selects the permanent tables and materialized views in which this session has changed rows, with the columns of
-    /// <see cref="TableChanges"/>. Oids below 16384 belong to PostgreSQL itself, but the tables 2613 and 2995 hold users' large objects.
+    /// Selects the permanent tables and materialized views in which this session has changed rows. The columns are those of
+    /// <see cref="TableChanges"/>. Oids below 16384 belong to PostgreSQL itself, but the tables 2613 and 2995 contain users' large objects.
     /// </summary>
     private const string SelectChangedTables = """
         SELECT c.oid, coalesce((SELECT relname FROM pg_catalog.pg_class p JOIN pg_catalog.pg_inherits ON p.oid = inhparent
@@ -49,6 +49,7 @@ internal static class ChangedRowCounter
             return reportedRows;
         }
 
+        // resultsBefore[1] is the result of SelectHasStatistics, which has exactly one row.
         var hasStatisticsRow = resultsBefore[1][0];
         var hasStatistics = hasStatisticsRow.Flag(0);
         var hasOnlyPlainStatements = statements.All(statement => IsPlainStatement(batch, statement));
@@ -87,7 +88,7 @@ internal static class ChangedRowCounter
         return writes.Any(write => write.IsInWithClause);
     }
 
-    /// <summary>Gives the changes between two results of <see cref="SelectChangedTables"/>. Unchanged tables are left out.</summary>
+    /// <summary>Returns the changes between two results of <see cref="SelectChangedTables"/>. Unchanged tables are left out.</summary>
     private static List<TableChanges> Subtract(IReadOnlyList<Row> rowsAfter, IReadOnlyList<Row> rowsBefore)
     {
         var countsBefore = rowsBefore.Select(TableChanges.FromRow).ToDictionary(table => table.Id, table => table.ChangedRows);

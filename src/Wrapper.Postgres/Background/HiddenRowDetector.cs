@@ -9,15 +9,19 @@ namespace Wrapper.Postgres.Background;
 /// </summary>
 internal static class HiddenRowDetector
 {
-    /// <summary>This session's locks on tables and views, which show what the transaction has used.</summary>
+    /// <summary>
+    /// The rows of <c>pg_locks</c> for this session's locks on tables and views. A lock means that the transaction used the object.
+    /// </summary>
     private const string TableLocks = PostgresTableCensus.TableLocksOfSession;
 
     /// <summary>
-    /// Selects the name of each table that might hide rows from this login, and whether the table is a partition. A table counts if this
-    /// transaction has used it, row security applies, and the table might have rows. The last condition leaves a table out if its policies
-    /// hide nothing: one permissive policy for all commands is <c>USING (true)</c>, and every restrictive policy is <c>USING (true)</c>
-    /// too. Only the policies for this login's roles or for PUBLIC (the role 0) count. The kind 'p' is a partitioned table, which has no
-    /// size of its own.
+    /// Selects the name of each table that might hide rows from this login, and whether the table is a partition. The query has two
+    /// conditions.
+    /// First, this transaction has used the table, row security is active, and the table might have rows. A partitioned table (the kind
+    /// 'p') always has the size 0, so its size is not checked.
+    /// Second, the policies might hide something. They hide nothing if one permissive policy for all commands is <c>USING (true)</c>, and
+    /// every restrictive policy is <c>USING (true)</c> too. Only the policies for this login's roles or for PUBLIC (the role 0) are
+    /// checked.
     /// </summary>
     private const string SelectTablesWithRowSecurity = $"""
         SELECT c.relname, c.relispartition FROM pg_catalog.pg_class c
@@ -39,7 +43,7 @@ internal static class HiddenRowDetector
         UNION SELECT relname FROM pg_catalog.pg_class WHERE relkind = 'v' AND oid >= 16384 AND oid IN (SELECT relation FROM {TableLocks})
         """;
 
-    /// <summary>Names the tables that might have hidden rows.</summary>
+    /// <summary>Returns the names of the tables in which the batch might have missed rows.</summary>
     /// <param name="transaction">The transaction in which the batch has just run.</param>
     public static List<string> FindTables(ISqlSession transaction, SqlScript batch)
     {

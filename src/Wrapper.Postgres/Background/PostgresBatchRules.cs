@@ -1,8 +1,8 @@
 namespace Wrapper.Postgres.Background;
 
 /// <summary>
-/// The rules for the batches of a background migration on PostgreSQL. A batch is SQL that dbwrap repeats while the application is running,
-/// each time in a new transaction, until the batch changes no row.
+/// The rules for the batches of a background migration on PostgreSQL. A batch is SQL that changes a small part of a table. dbwrap repeats
+/// the batch while the application is running, each time in a new transaction, until the batch changes no row.
 /// </summary>
 /// <remarks>
 /// On PostgreSQL, "no row changed" can be wrong in three ways, and a class deals with each. The server might not report the changes
@@ -16,7 +16,7 @@ internal sealed class PostgresBatchRules : BatchRules
     public override long Run(IMigrationTransaction transaction, SqlScript batch, CommitUnit unit) =>
         ChangedRowCounter.RunAndCount(transaction, batch, unit.Body);
 
-    /// <summary>Gives the SQL for a second try after a batch has changed no row. The second try does not skip locked rows.</summary>
+    /// <summary>Returns the SQL for a second try after a batch has changed no row. The second try does not skip locked rows.</summary>
     public override SqlScript PrepareSecondTry(ISqlSession transaction, SqlScript batch, TimeSpan waitLimit, Action<TimeSpan> sleep) =>
         SkippedRowRetry.Prepare(transaction, batch, waitLimit, sleep);
 
@@ -25,8 +25,8 @@ internal sealed class PostgresBatchRules : BatchRules
         HiddenRowDetector.FindTables(transaction, batch);
 
     /// <summary>
-    /// Gives the time limit of the final check, which is one more batch just before a later migration drops the old data. The application
-    /// cannot use the tables while the check runs. So the check gets the same limit as a schema change that waits for a lock.
+    /// Returns the time limit of the final check. That check runs the batch once more, just before a later migration drops the old data.
+    /// The application cannot use the tables during the check, so the check must be short. Its limit is the lock timeout of schema changes.
     /// </summary>
     public override TimeSpan LimitFinalCheck(TimeSpan ddlLockTimeout) => ddlLockTimeout;
 }

@@ -17,8 +17,8 @@ namespace Wrapper.Postgres.Background;
 internal static class SkippedRowRetry
 {
     /// <summary>
-    /// Selects the ids of the other transactions that might hold row locks in a table in which this transaction has tried to lock rows.
-    /// <c>FOR UPDATE</c> leaves a RowShareLock on its table even if it has found no row.
+    /// Selects the ids of other transactions that might hold row locks. Only some tables are checked: those in which this transaction has
+    /// tried to lock rows. They can be found because <c>FOR UPDATE</c> takes a RowShareLock on its table even if it finds no row.
     /// </summary>
     private const string SelectRowLockHolders = $"""
         SELECT DISTINCT virtualtransaction FROM pg_catalog.pg_locks
@@ -29,7 +29,7 @@ internal static class SkippedRowRetry
 
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(20);
 
-    /// <summary>Gives the script for the second try. Its statements are at the same positions as in the batch.</summary>
+    /// <summary>Returns the script for the second try. Its statements are at the same positions as in the batch.</summary>
     /// <param name="transaction">The transaction in which the batch has just changed no row.</param>
     /// <param name="waitLimit">How long to wait for other transactions. Zero means no limit.</param>
     /// <param name="sleep">Pauses during that wait.</param>
@@ -51,7 +51,7 @@ internal static class SkippedRowRetry
         return new SqlScript(newSource, batch.Syntax, batch.Statements);
     }
 
-    /// <summary>Gives a reader for a statement's tokens. For a DO block, the reader reads the code inside the quotes.</summary>
+    /// <summary>Returns a reader for a statement's tokens. For a DO block, the reader reads the code inside the quotes.</summary>
     private static TokenReader ReadCode(SqlScript batch, Statement statement)
     {
         var block = PlpgsqlBlock.Find(batch, statement);

@@ -4,7 +4,7 @@ using Wrapper.Postgres.Sessions;
 
 namespace Wrapper.Postgres.Catalog;
 
-/// <summary>Answers questions about the PostgreSQL database that one connection has reached, from the server's system catalogs.</summary>
+/// <summary>Answers questions about the connected PostgreSQL database by reading the server's system catalogs.</summary>
 internal sealed class PostgresCatalog(PostgresSession session, string databaseName, bool isReplica) : IDatabaseCatalog
 {
     /// <summary>Selects whether $1 names a table, view, index or type. If $2 is not null, the object must also have that column.</summary>
@@ -14,9 +14,9 @@ internal sealed class PostgresCatalog(PostgresSession session, string databaseNa
         """;
 
     /// <summary>
-    /// Identifies the database, so that dbwrap can tell whether two URLs lead to the same database. The server is identified by the time
-    /// at which it started, which every login is allowed to read. A replica does not know the start time of its primary, so on a replica
-    /// the result names no server.
+    /// Identifies the database, so that dbwrap can determine whether two URLs lead to the same database. The server is identified by its
+    /// start time, because every login is allowed to read that time. A replica does not know the start time of its primary, so
+    /// <c>Server</c> is null on a replica.
     /// </summary>
     public DatabaseIdentity Identify()
     {
@@ -30,7 +30,7 @@ internal sealed class PostgresCatalog(PostgresSession session, string databaseNa
         return new DatabaseIdentity(serverStartTime, databaseName);
     }
 
-    /// <summary>Tells whether a statement of a migration would find an object under this name.</summary>
+    /// <summary>Returns whether a statement of a migration would find an object under this name.</summary>
     /// <param name="column">A column that the object must have, or null to ask only about the object.</param>
     public bool Exists(QualifiedName name, string? column)
     {

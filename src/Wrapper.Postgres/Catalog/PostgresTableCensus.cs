@@ -3,8 +3,8 @@ using Wrapper.Postgres.Dialect;
 namespace Wrapper.Postgres.Catalog;
 
 /// <summary>
-/// Lists and counts the tables of a PostgreSQL database for the data guard, which refuses a migration that would destroy rows by accident.
-/// The guard compares the tables before and after the migration's statements, inside the migration's transaction.
+/// Lists the tables of a PostgreSQL database and counts their rows, for the data guard. The data guard refuses a migration that would
+/// destroy rows by accident. It compares the tables before and after the migration's statements, inside the migration's transaction.
 /// </summary>
 /// <remarks>
 /// The id of a table is its oid, which survives a rename. The storage of a table is its file node, which a truncate or a rewrite replaces.
@@ -18,7 +18,7 @@ internal sealed class PostgresTableCensus : TableCensus
     public const string TableLocksOfSession = "pg_catalog.pg_locks WHERE locktype = 'relation' AND pid = pg_catalog.pg_backend_pid()";
 
     /// <summary>
-    /// Gives a row if the table with the oid $1 still has the schema $2 and the name $3, and this login is allowed to lock it.
+    /// Returns a row if the table with the oid $1 still has the schema $2 and the name $3, and this login is allowed to lock it.
     /// </summary>
     private const string SelectIfTableIsLockable = """
         SELECT 1 FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace
@@ -44,10 +44,10 @@ internal sealed class PostgresTableCensus : TableCensus
         """;
 
     /// <summary>
-    /// The query that lists the permanent tables. The columns are: the id, the storage, the schema, the name, whether the table stores rows
-    /// itself, whether this login can read all rows, whether the search path finds the table, and whether the table is a full-text index
-    /// (always false; only SQLite has such tables). The last column estimates the number of rows, for a table in which row security might
-    /// hide rows.
+    /// The query that lists the permanent tables. Its first four columns are the id, the storage, the schema and the name. Four flags
+    /// follow: the table stores rows itself; this login can read all rows; the search path finds the table; the table is a full-text index.
+    /// The fourth flag is always false, because only SQLite has such tables. The last column is an estimated number of rows, or null if the
+    /// table has no row security.
     /// </summary>
     public override string ListTablesSql =>
         """
@@ -62,9 +62,9 @@ internal sealed class PostgresTableCensus : TableCensus
             """;
 
     /// <summary>
-    /// The query that lists the objects through which a statement can read other tables. A row pairs a parent table with a child table, a
-    /// view with an object that the view depends on, or a function with its source code. The query does not ask for a view's SQL text,
-    /// because that would lock the view's tables, which might belong to another application.
+    /// The query that lists "readers": objects through which a statement can read other tables. Each row has a reader's name and what it
+    /// reads. The pairs are (parent table, child table), (view, object used by the view) and (function, source code). The query does not
+    /// ask for a view's SQL text. That would lock the view's tables, which might belong to another application.
     /// </summary>
     public override string ListReadersSql =>
         """
@@ -77,7 +77,7 @@ internal sealed class PostgresTableCensus : TableCensus
             """;
 
     /// <summary>
-    /// Writes the query that counts a table's rows. If this login cannot read the table, the query gives 1 for a table that uses disk
+    /// Writes the query that counts a table's rows. If this login cannot read the table, the query returns 1 for a table that uses disk
     /// space, and 0 otherwise.
     /// </summary>
     public override string CountRowsSql(TableSnapshot table)
@@ -141,8 +141,8 @@ internal sealed class PostgresTableCensus : TableCensus
     }
 
     /// <summary>
-    /// Writes the query that counts a table's rows without the rows that this transaction has inserted. The query gives no row if the
-    /// server does not count inserts, because <c>track_counts</c> is off.
+    /// Writes a query that counts a table's rows, and subtracts the rows inserted by this transaction. If <c>track_counts</c> is off, the
+    /// server does not count inserts, and the query returns no row.
     /// </summary>
     public override string CountOtherSessionsRowsSql(TableSnapshot table) =>
         $"SELECT ({CountRowsSql(table)}) - pg_catalog.pg_stat_get_xact_tuples_inserted({table.Id}) "
@@ -155,6 +155,7 @@ internal sealed class PostgresTableCensus : TableCensus
     private static string FormatTableReference(TableSnapshot table)
     {
         var quotedName = PostgresDialect.Quote(table.Name);
+        // HoldsRows is false only for a partitioned table.
         return table.HoldsRows ? $"ONLY {quotedName}" : quotedName;
     }
 

@@ -3,8 +3,8 @@ using Wrapper.Schemas.Descriptions;
 namespace Wrapper.Postgres.Describing;
 
 /// <summary>
-/// A query on PostgreSQL's catalogs that lists all objects of one kind, and the code that turns each row into a <see cref="SchemaObject"/>.
-/// <see cref="PostgresDescriber"/> runs these queries.
+/// A query on PostgreSQL's catalogs that lists all objects of one kind. This record also converts each row into a
+/// <see cref="SchemaObject"/>. <see cref="PostgresDescriber"/> runs these queries.
 /// </summary>
 /// <remarks>
 /// Every query selects the same five fields first: the object's oid, its column number (0 unless the object is a column), its schema, its
@@ -15,7 +15,7 @@ namespace Wrapper.Postgres.Describing;
 /// <param name="Properties">The names from <see cref="SchemaProperty"/> for the fields after the first five, in the same order.</param>
 internal sealed record CatalogQuery(ObjectKind Kind, string Catalog, string[] Properties, string Sql)
 {
-    /// <summary>An entry in <see cref="Properties"/> for the field that holds the object's <see cref="SchemaObject.Signature"/>.</summary>
+    /// <summary>An entry in <see cref="Properties"/> that marks the field with the object's <see cref="SchemaObject.Signature"/>.</summary>
     public const string Signature = "signature";
 
     private const int OidField = 0;
@@ -25,7 +25,7 @@ internal sealed record CatalogQuery(ObjectKind Kind, string Catalog, string[] Pr
     private const int NameField = 4;
     private const int FirstPropertyField = 5;
 
-    /// <summary>An optional last step for each object, for properties that are easier to work out in C# than in SQL.</summary>
+    /// <summary>An optional last step for each object, for properties that are easier to compute in C# than in SQL.</summary>
     public Func<SchemaObject, SchemaObject>? PostProcess { get; init; }
 
     public CatalogAddress ReadAddress(Row row) => new(Catalog, row.Number(OidField), row.Number(ColumnNumberField));

@@ -1,8 +1,8 @@
 namespace Wrapper.Postgres.Describing;
 
 /// <summary>
-/// Pieces of SQL that several of the queries on PostgreSQL's catalogs share. The comment on each piece says which table aliases the query
-/// must use, such as <c>n</c> for <c>pg_namespace</c>.
+/// Shared pieces of SQL for the queries on PostgreSQL's catalogs. The comment on each piece says which table aliases the query must use,
+/// such as <c>n</c> for <c>pg_namespace</c>.
 /// </summary>
 internal static class CatalogSql
 {

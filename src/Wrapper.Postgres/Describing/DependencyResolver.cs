@@ -3,13 +3,13 @@ using Wrapper.Schemas.Descriptions;
 namespace Wrapper.Postgres.Describing;
 
 /// <summary>
-/// Works out which objects of a schema description depend on each other, from PostgreSQL's catalog <c>pg_depend</c>. A repair script uses
-/// the dependencies to create and drop objects in a valid order.
+/// Finds the dependencies between the objects of a schema description, from PostgreSQL's catalog <c>pg_depend</c>. A repair script uses the
+/// dependencies to create and drop objects in a valid order.
 /// </summary>
 /// <remarks>
-/// PostgreSQL's catalogs are more detailed than a description. Some of their objects are only parts of another object: the index of a
-/// primary key, the default of a column, the entry for one table in a publication, or a function that belongs to an extension. This class
-/// removes such parts from the description, and treats a dependency of a part as a dependency of the object that contains the part.
+/// PostgreSQL's catalogs are more detailed than a description. Some catalog objects are only a "part" of another object, their "container".
+/// Examples are the index of a primary key, the default of a column, and a function of an extension. This class removes the parts, and
+/// gives each part's dependencies to its container. The objects that remain are the "described" objects.
 /// </remarks>
 internal sealed class DependencyResolver
 {
@@ -103,7 +103,9 @@ internal sealed class DependencyResolver
         return dependencyType is InternalDependency or ExtensionMemberDependency or PrimaryPartitionDependency;
     }
 
-    /// <summary>Finds the described object that has the address or contains the addressed object. Returns null if there is none.</summary>
+    /// <summary>
+    /// Returns the address itself if it is a described object. Otherwise returns the address of its described container, or null.
+    /// </summary>
     private CatalogAddress? FindDescribedAddress(CatalogAddress address, Dictionary<CatalogAddress, SchemaObject> describedObjects)
     {
         if (describedObjects.ContainsKey(address))
@@ -111,7 +113,7 @@ internal sealed class DependencyResolver
             return address;
         }
 
-        // The columns of a view are not described separately, so the view stands for its columns.
+        // The columns of a view are not described separately. So a dependency on such a column becomes a dependency on the view.
         if (address.IsColumn)
         {
             return FindDescribedAddress(address.WithoutColumn(), describedObjects);

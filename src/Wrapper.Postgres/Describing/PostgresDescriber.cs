@@ -2,7 +2,10 @@ using Wrapper.Schemas.Descriptions;
 
 namespace Wrapper.Postgres.Describing;
 
-/// <summary>Reads the schema of a PostgreSQL database, for <c>dbwrap describe</c> and for the drift check.</summary>
+/// <summary>
+/// Reads the schema of a PostgreSQL database. <c>dbwrap describe</c> prints the result. The drift check compares the result with the schema
+/// that the migrations should have produced.
+/// </summary>
 /// <remarks>
 /// The describer reads only PostgreSQL's catalogs, which every login is allowed to read. The catalog queries are sent together and run in
 /// one read-only transaction, so they see the same state. One set of queries lists the objects, a second set adds further properties such
@@ -16,9 +19,9 @@ internal static class PostgresDescriber
     private const int VersionNumbersPerMajor = 10_000;
 
     /// <summary>
-    /// Sets everything that affects how the server prints names and constants, so that equal schemas give equal descriptions. With an empty
-    /// search path, the name of every user-defined object is printed with its schema. The last two settings keep the queries from taking
-    /// long. The settings end with the transaction, because a connection pooler might give the connection to another client afterwards.
+    /// Fixes all settings that affect how the server prints names and constants, so that equal schemas produce equal descriptions. With an
+    /// empty search path, the name of every user-defined object is printed with its schema. The settings <c>jit</c> and <c>lock_timeout</c>
+    /// keep the queries short. All settings last only for this transaction, because a pooler might pass the connection to another client.
     /// </summary>
     private const string ApplySettings = """
         SELECT pg_catalog.count(pg_catalog.set_config(name, value, true))
@@ -115,7 +118,7 @@ internal static class PostgresDescriber
         return objectsByAddress;
     }
 
-    /// <summary>Finds the schema in which the migrations created the objects that they named without a schema.</summary>
+    /// <summary>Finds the default schema, in which a migration's <c>CREATE TABLE users</c> creates its table.</summary>
     /// <param name="history">The location of the history table, which lists the applied migrations.</param>
     private static string? FindDefaultSchema(IConnection connection, TableLocation history, List<SchemaObject> objects)
     {
@@ -126,7 +129,8 @@ internal static class PostgresDescriber
             return history.Schema;
         }
 
-        // The history table might have been given a separate schema. So ask where a new table would go, using a name that no table has.
+        // The history table might be in a separate schema. For a table that does not exist, Locate returns where it would be created. So
+        // ask for an unused name. Locate treats every name as a history table, which is why the result is in the property History.
         var unusedTableName = $"{SchemaDescription.StateTablePrefix}none";
         var locationOfNewTable = connection.State.Locate(unusedTableName).History;
         return locationOfNewTable.Schema;

@@ -10,12 +10,13 @@ namespace Wrapper.Postgres.Describing;
 /// </remarks>
 internal static class PrivilegeQueries
 {
-    /// <summary>Stands for the object's owner in a revoked privilege, so that the item does not depend on who the owner is.</summary>
+    /// <summary>Represents the object's owner in a revoked privilege, so that the item does not depend on who the owner is.</summary>
     public const string OwnerPlaceholder = "OWNER";
 
     /// <summary>
-    /// A FROM item (<c>o</c>) with one row for each object that has an owner: the object's catalog, oid, owner and ACL, and the letter by
-    /// which the function <c>acldefault</c> knows the object's kind. The last two are null for the kinds that cannot have grants.
+    /// A FROM item (<c>o</c>) with one row for each object that has an owner. Its columns are <c>catalog</c>, <c>oid</c>, <c>owner</c>,
+    /// <c>acl</c> and <c>kind</c>. The kind is a letter for the function <c>acldefault</c>, such as 'f' for a function. The ACL and the
+    /// kind are null for objects that cannot have grants.
     /// </summary>
     private const string OwnedObjects = $"""
         (SELECT tableoid, oid, relowner, relacl, CASE relkind WHEN 'S' THEN 's' ELSE 'r' END FROM pg_class
@@ -39,7 +40,7 @@ internal static class PrivilegeQueries
     private const string ColumnsWithGrants =
         $"pg_attribute a WHERE attrelid >= {CatalogSql.FirstUserOid} AND attnum > 0 AND NOT attisdropped AND attacl IS NOT NULL";
 
-    // These two expressions print parts of one ACL entry (g). The grantee 0 stands for PUBLIC.
+    // These two expressions print parts of one ACL entry (g). The grantee 0 represents PUBLIC.
     private const string Grantee = "CASE g.grantee WHEN 0 THEN 'PUBLIC' ELSE g.grantee::regrole::text END";
     private const string GrantOption = "CASE WHEN g.is_grantable THEN ' WITH GRANT OPTION' ELSE '' END";
 

@@ -3,12 +3,12 @@ using Wrapper.Schemas.Descriptions;
 namespace Wrapper.Postgres.Describing;
 
 /// <summary>
-/// The queries that add properties to objects that <see cref="PostgresDescriber"/> has already listed. They read the properties that many
-/// kinds of object share, such as comments and owners, and the properties that few objects have, such as tuning settings.
+/// The queries that add further properties to the objects listed by <see cref="PostgresDescriber"/>. Some of these properties are common to
+/// many kinds of object, such as comments and owners. Others are rare, such as tuning settings.
 /// </summary>
 /// <remarks>
 /// Every such query selects the same five fields: the object's catalog, oid and column number (see <see cref="CatalogAddress"/>), the name
-/// of a property, and the property's value. A query might return rows for objects that are not described. Those rows are ignored.
+/// of a property, and the property's value. A row is ignored if the describer has not listed its object.
 /// </remarks>
 internal static class PropertyQueries
 {
@@ -58,7 +58,8 @@ internal static class PropertyQueries
         """;
 
     /// <summary>
-    /// The three fields of an address. A composite type has a row in <c>pg_class</c>, but is described by its <c>pg_type</c> row.
+    /// Three fields for <c>pg_class c</c>: the catalog, the oid and the column number 0. A composite type has rows in both <c>pg_class</c>
+    /// and <c>pg_type</c>. The describer lists it under its <c>pg_type</c> row, so that address is used.
     /// </summary>
     private const string AddressOfViewOrType =
         "CASE c.relkind WHEN 'c' THEN 'pg_type' ELSE 'pg_class' END, CASE c.relkind WHEN 'c' THEN c.reltype ELSE c.oid END, 0";
@@ -79,7 +80,7 @@ internal static class PropertyQueries
             PrivilegeQueries.OwnersAndGrants,
         ];
 
-    /// <summary>Sets the properties that one query has returned, by replacing the affected objects in the dictionary.</summary>
+    /// <summary>Applies the rows of one query. Objects are immutable, so each affected object is replaced in the dictionary.</summary>
     public static void ApplyRows(IEnumerable<Row> rows, Dictionary<CatalogAddress, SchemaObject> objectsByAddress)
     {
         foreach (var row in rows)

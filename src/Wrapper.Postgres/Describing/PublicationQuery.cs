@@ -3,8 +3,8 @@ using Wrapper.Schemas.Descriptions;
 namespace Wrapper.Postgres.Describing;
 
 /// <summary>
-/// The catalog query that lists the publications for logical replication, for a schema description. The query builds the CREATE statement
-/// of each publication (<c>p</c>). See <see cref="CatalogQuery"/> for the fields that each row must have.
+/// The catalog query that lists publications, which define the tables that logical replication sends. The query builds the CREATE statement
+/// of each publication (<c>p</c>) for a schema description. See <see cref="CatalogQuery"/> for the fields of a row.
 /// </summary>
 /// <example>
 /// <code>
@@ -55,7 +55,8 @@ internal static class PublicationQuery
 
     /// <summary>
     /// Builds an expression that prints <c>FOR ALL TABLES</c>, or <c>FOR</c> with a sorted list of tables and schemas. The result is null
-    /// for an empty publication. Only the first table keeps the word TABLE, because older versions do not accept that word again.
+    /// for an empty publication. <c>replace</c> removes the word TABLE from all tables but the first, because old servers accept it only
+    /// once.
     /// </summary>
     private static string BuildForClause(int serverMajor)
     {

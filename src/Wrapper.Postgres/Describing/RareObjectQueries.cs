@@ -3,8 +3,8 @@ using Wrapper.Schemas.Descriptions;
 namespace Wrapper.Postgres.Describing;
 
 /// <summary>
-/// The catalog queries that list the kinds of object that few databases have, such as collations, operators and casts, for a schema
-/// description. PostgreSQL has no function that prints such an object, so the query builds the object's CREATE statement itself.
+/// The catalog queries for rare kinds of object, such as collations, operators and casts. Their results become part of a schema
+/// description. PostgreSQL has no function that prints such an object, so each query builds the CREATE statement itself.
 /// </summary>
 /// <remarks>
 /// Each query selects an object's oid, a column number of 0, the object's schema, a null parent and the object's name. The listed
@@ -14,8 +14,8 @@ namespace Wrapper.Postgres.Describing;
 internal static class RareObjectQueries
 {
     /// <summary>
-    /// Selects each entry that <c>ALTER DEFAULT PRIVILEGES</c> has created, with its grants. The entry's name is the class of objects that
-    /// the entry applies to, such as <c>tables</c>. The role whose new objects get the grants is stored as the signature, the field that
+    /// Selects each entry that <c>ALTER DEFAULT PRIVILEGES</c> has created, with its grants. An entry is named after a class of objects,
+    /// such as <c>tables</c>. Several roles can each have an entry of that name. So the role is stored as the signature, which
     /// distinguishes objects with the same name.
     /// </summary>
     public static CatalogQuery DefaultPrivileges

@@ -4,9 +4,9 @@ using Wrapper.Schemas.Descriptions;
 namespace Wrapper.Postgres.Describing;
 
 /// <summary>
-/// Deals with dbwrap's state tables among the objects that <see cref="PostgresDescriber"/> has read. These are the history (the table of
-/// applied migrations), the journal (the <c>dbwrap_log</c> table, in which dbwrap logs what it does) and any other table whose name starts
-/// with <c>dbwrap_</c>.
+/// Finds dbwrap's state tables in a schema that <see cref="PostgresDescriber"/> has read, and removes them. The state tables are the
+/// history (the table of applied migrations) and all tables whose names start with <c>dbwrap_</c>. One of those is the journal,
+/// <c>dbwrap_log</c>, in which dbwrap logs what it does.
 /// </summary>
 /// <remarks>
 /// A schema description must not include the state tables. Before the describer removes them, it uses them to find out which objects are
@@ -15,8 +15,8 @@ namespace Wrapper.Postgres.Describing;
 internal sealed class StateTableObjects(TableLocation history)
 {
     /// <summary>
-    /// Marks the objects that existed before the first migration, and the schemas in which another installation of dbwrap keeps its state.
-    /// The drift check uses these marks to recognise objects that the migrations never managed.
+    /// Marks two groups of objects that the migrations never managed. The first group existed before the first migration. The second group
+    /// is the schemas with the state tables of another dbwrap installation. The check for schema differences (drift) reads these marks.
     /// </summary>
     public void MarkObjectsOfOtherOrigin(Dictionary<CatalogAddress, SchemaObject> objectsByAddress)
     {
@@ -28,7 +28,7 @@ internal sealed class StateTableObjects(TableLocation history)
         var topLevelEntries = objectsByAddress.Where(entry => entry.Value.Parent is null).ToList();
         foreach (var (address, schemaObject) in topLevelEntries)
         {
-            // PostgreSQL hands out oids in ascending order, and the history table is created before the first migration runs.
+            // PostgreSQL assigns oids in ascending order, and the history table is created before the first migration runs.
             var isOlderThanHistory = historyAddress is not null && address.Oid < historyAddress.Oid;
             var holdsAnotherHistory = schemaObject.Kind == ObjectKind.Schema && schemasOfOtherInstallations.Contains(schemaObject.Name);
             objectsByAddress[address] = schemaObject with
@@ -94,7 +94,8 @@ internal sealed class StateTableObjects(TableLocation history)
     }
 
     /// <summary>
-    /// Whether the object is a sequence whose owning column has one of the labels, such as <c>column public.dbwrap_log.id</c>.
+    /// Whether the object is a sequence that is owned by one of the given columns. A column is given by its label, such as <c>column
+    /// public.dbwrap_log.id</c>.
     /// </summary>
     private static bool IsOwnedByAny(SchemaObject schemaObject, HashSet<string> labels)
     {

@@ -22,8 +22,8 @@ internal static class TableMemberQueries
     {
         var collation = CatalogSql.NonDefaultCollation("a.attcollation", "t.typcollation");
 
-        // PostgreSQL stores DEFAULT NULL only in some cases. That default has an effect only if it overrides the default of a domain, so it
-        // is skipped for all other types.
+        // DEFAULT NULL normally means the same as no default, and PostgreSQL stores it only in some cases. So it is skipped. The exception
+        // is a column whose type is a domain (typtype 'd'): there, DEFAULT NULL overrides the domain's default.
         var defaultValue = "CASE WHEN a.attgenerated = '' AND (printed NOT LIKE 'NULL::%' OR t.typtype = 'd') THEN printed END";
 
         // The result looks like: (quantity * 2) STORED. It is null if the column is not generated.

@@ -3,10 +3,10 @@ using Wrapper.Schemas.Descriptions;
 namespace Wrapper.Postgres.Describing;
 
 /// <summary>
-/// The catalog queries that read the states of two kinds of trigger that a schema description does not list as objects: the internal
-/// triggers that enforce a constraint, and the copies of a trigger on partitions. A trigger is "switched" if a statement such as <c>DISABLE
-/// TRIGGER</c> or <c>ENABLE ALWAYS TRIGGER</c> has changed its state. Each row holds an object's catalog, oid and column number, the name
-/// of a property, and the property's value. See <see cref="PropertyQueries"/>.
+/// The catalog queries that find triggers whose state was changed, for example by <c>DISABLE TRIGGER</c>. They cover two kinds of trigger:
+/// the internal triggers of a constraint, and the copies of a trigger on partitions. A schema description does not list those as objects.
+/// So their states become a property of the constraint or of the original trigger. Each row contains an object's catalog, oid and column
+/// number, a property name, and the value. See <see cref="PropertyQueries"/>.
 /// </summary>
 /// <remarks>
 /// The value is a sorted list of states and tables, such as <c>DISABLE ON public.orders, ENABLE ALWAYS ON public.users</c>.
@@ -14,10 +14,10 @@ namespace Wrapper.Postgres.Describing;
 internal static class TriggerStateQueries
 {
     /// <summary>
-    /// Selects each constraint whose internal triggers are not in the normal state, which is 'O' (enabled). <c>DISABLE TRIGGER ALL</c>
-    /// disables the triggers that enforce a foreign key, but the key's definition does not show that. A partition has a copy of its
-    /// parent's constraint, and the copy is not described. The recursive part therefore repeats each row for the parent's constraint
-    /// (<c>conparentid</c>).
+    /// Selects each constraint whose internal triggers are not in the normal state, which is 'O' (enabled). For example, <c>DISABLE TRIGGER
+    /// ALL</c> disables the triggers of a foreign key, but the key's definition does not change.
+    /// A partition has a copy of its parent's constraint, and a schema description omits the copy. So the recursive part reports each row
+    /// again for the parent's constraint (<c>conparentid</c>).
     /// </summary>
     public const string StatesOfConstraintTriggers = $"""
         WITH RECURSIVE switched (key, item) AS (
@@ -27,8 +27,8 @@ internal static class TriggerStateQueries
         """;
 
     /// <summary>
-    /// Selects each trigger of a partitioned table (<c>source</c>) that has a copy on a partition (<c>t</c>) in another state. PostgreSQL
-    /// gives every partition such a copy, under the same name.
+    /// Selects each trigger (<c>source</c>) of a partitioned table whose state differs on some partition. Every partition has a copy
+    /// (<c>t</c>) of the trigger, under the same name.
     /// </summary>
     public const string StatesOnPartitions = $"""
         SELECT 'pg_trigger', source.oid, 0, '{SchemaProperty.TriggerStatesByTable}', {StatesSortedByTable}

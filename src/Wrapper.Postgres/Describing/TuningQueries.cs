@@ -25,8 +25,8 @@ internal static class TuningQueries
     private const string AddressOfConstraintOrIndex = "coalesce(k.tableoid::regclass, 'pg_class'), coalesce(k.oid, i.indexrelid), 0";
 
     /// <summary>
-    /// Selects the options, such as <c>fillfactor='80'</c>, of the index behind each primary key and unique constraint. PostgreSQL does not
-    /// print these options in the constraint's definition, as it does for an exclusion constraint.
+    /// Selects the options, such as <c>fillfactor='80'</c>, of the index of each primary key and unique constraint. The printed definition
+    /// of these constraints omits the options. Exclusion constraints are not selected, because their definition includes the options.
     /// </summary>
     public static string IndexOptionsOfKeys =>
         $"""

@@ -3,8 +3,8 @@ using Wrapper.Postgres.Syntax;
 namespace Wrapper.Postgres.Dialect;
 
 /// <summary>
-/// Writes the parts of dbwrap's own SQL that differ between database engines, in PostgreSQL's way. The code that all engines share uses
-/// this class to read and write dbwrap's records of migrations. The base class has the parts for which standard SQL is right.
+/// Writes the PostgreSQL-specific parts of dbwrap's own SQL, such as quoted names and upserts. dbwrap uses that SQL to read and write its
+/// records of migrations. The base class writes the parts that are standard SQL.
 /// </summary>
 internal sealed class PostgresDialect : SqlDialect
 {
@@ -12,10 +12,10 @@ internal sealed class PostgresDialect : SqlDialect
 
     public override SqlFunctions Functions { get; } = new PostgresFunctions();
 
-    /// <summary>A short form of <see cref="QuoteIdentifier"/> for the code of this engine.</summary>
+    /// <summary>A short form of <see cref="QuoteIdentifier"/>.</summary>
     public static string Quote(string name) => Instance.QuoteIdentifier(name);
 
-    /// <summary>A short form of <see cref="SqlDialect.QuoteName"/> for the code of this engine.</summary>
+    /// <summary>A short form of <see cref="SqlDialect.QuoteName"/>.</summary>
     public static string Quote(QualifiedName name) => Instance.QuoteName(name);
 
     /// <summary>Puts a name in double quotes, and doubles each quote in the name. So <c>a"b</c> becomes <c>"a""b"</c>.</summary>

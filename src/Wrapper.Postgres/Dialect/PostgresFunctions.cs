@@ -1,8 +1,8 @@
 namespace Wrapper.Postgres.Dialect;
 
 /// <summary>
-/// Writes the function calls in dbwrap's own queries, in PostgreSQL's way. Each parameter is an SQL expression, and so is each result. For
-/// example, <c>ToHex("checksum")</c> gives <c>encode(checksum, 'hex')</c>.
+/// Writes the PostgreSQL function calls for dbwrap's own queries. All parameters and results are SQL expressions. For example,
+/// <c>ToHex("checksum")</c> returns <c>encode(checksum, 'hex')</c>.
 /// </summary>
 internal sealed class PostgresFunctions : SqlFunctions
 {
@@ -10,8 +10,8 @@ internal sealed class PostgresFunctions : SqlFunctions
     public override string Clock => "clock_timestamp()";
 
     /// <summary>
-    /// The present time, for a tool that stores Unix milliseconds on a database without a timestamp type, such as SQLite. PostgreSQL has
-    /// such a type, so this is the same as <see cref="Clock"/>.
+    /// The present time. On a database without a timestamp type, such as SQLite, some migration tools store Unix milliseconds instead.
+    /// PostgreSQL has a timestamp type, so here this is the same as <see cref="Clock"/>.
     /// </summary>
     public override string ClockOrMilliseconds => Clock;
 
@@ -20,7 +20,7 @@ internal sealed class PostgresFunctions : SqlFunctions
     /// <summary>Formats a time in UTC, as in <c>2026-01-31T12:00:00.000Z</c>.</summary>
     public override string IsoTime(string time) => $"""to_char({time} AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')""";
 
-    /// <summary>Converts a value from <see cref="ClockOrMilliseconds"/> to a timestamp. On PostgreSQL it is one already.</summary>
+    /// <summary>Converts a value from <see cref="ClockOrMilliseconds"/> to a timestamp. Here the value is already a timestamp.</summary>
     public override string TimeOfMilliseconds(string value) => value;
 
     public override string ToHex(string bytes) => $"encode({bytes}, 'hex')";

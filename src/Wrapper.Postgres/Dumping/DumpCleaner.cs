@@ -4,16 +4,18 @@ using Wrapper.Postgres.Syntax;
 namespace Wrapper.Postgres.Dumping;
 
 /// <summary>
-/// Turns the output of pg_dump into SQL that can serve as a migration, for <c>dbwrap squash</c>, which replaces many old migrations by one
-/// script. The output of pg_dump is meant for restoring one database on one server, while a migration must run on any server and with any
-/// login.
+/// Turns the output of pg_dump into SQL that can run as a migration. <c>dbwrap squash</c> uses this class to replace many old migrations by
+/// one script. A dump is meant for one database on one server, but a migration must run on any server and with any login.
 /// </summary>
 /// <remarks>
 /// For example, <c>SET lock_timeout = 0</c> is left out, and <c>CREATE SCHEMA app</c> becomes <c>CREATE SCHEMA IF NOT EXISTS app</c>.
 /// <c>ALTER TABLE public.users OWNER TO ci</c> is left out if <c>ci</c> is the login that runs the squash. pg_dump's comments are left out
 /// too.
 /// </remarks>
-/// <param name="login">The login that ran the migrations. What this login owns will belong to whichever login runs the result.</param>
+/// <param name="login">
+/// The login that ran the migrations. The cleaned SQL does not name this login as an owner. So its objects will belong to the login that
+/// runs the cleaned SQL.
+/// </param>
 /// <param name="extensionsWithChangedComment">The extensions whose comment differs from the comment that they are installed with.</param>
 internal sealed class DumpCleaner(string login, IReadOnlySet<string> extensionsWithChangedComment)
 {
@@ -90,7 +92,7 @@ internal sealed class DumpCleaner(string login, IReadOnlySet<string> extensionsW
     {
         var reader = script.Read(statement);
 
-        // The schema that holds the table of applied migrations exists before any migration runs, so a plain CREATE SCHEMA could fail.
+        // dbwrap creates the schema for its table of applied migrations before any migration runs. So that schema might already exist.
         if (reader.TryRead("CREATE", "SCHEMA"))
         {
             return $"CREATE SCHEMA IF NOT EXISTS {GetRemainingText(script, statement, reader)}";

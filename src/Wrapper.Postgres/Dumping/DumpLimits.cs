@@ -4,13 +4,13 @@ using Wrapper.Schemas.Squashing;
 namespace Wrapper.Postgres.Dumping;
 
 /// <summary>
-/// Refuses to squash a migration whose effect a dump would lose. A squash replaces many old migrations by one script, which is made from a
-/// dump of the database that those migrations produce.
+/// Refuses to squash a migration if a dump would lose the migration's effect. A squash replaces many old migrations by one script. It runs
+/// the old migrations, dumps the resulting database, and makes the script from the dump.
 /// </summary>
 /// <remarks>
-/// dbwrap tests a squash by comparing the database that the script produces with the database that the migrations produce. That test
-/// cannot notice the two kinds of loss that this class looks for: changes outside the database, such as <c>CREATE ROLE</c>, and grants to
-/// the login that runs the squash. That login owns every object in the dumped database, and a dump does not list the rights of an owner.
+/// dbwrap tests a squash by building two databases, one from the script and one from the migrations, and comparing them. That test misses
+/// two kinds of loss, so this class looks for them. The first is a change outside the database, such as <c>CREATE ROLE</c>. The second is a
+/// grant to the login that runs the squash. That login owns every dumped object, and a dump does not list an owner's rights.
 /// </remarks>
 internal static class DumpLimits
 {
@@ -72,7 +72,7 @@ internal static class DumpLimits
 
     private static bool ChangesServer(SqlScript script)
     {
-        // RemoveFrom returns the very same object if it has removed nothing. So another object means that a statement was found.
+        // RemoveFrom returns script.Source itself if it finds no server-wide statement. So a different object means that it has found one.
         var textWithoutServerWideStatements = ServerWideStatements.RemoveFrom(script, mayCreateRole: _ => false);
         if (textWithoutServerWideStatements != script.Source)
         {

@@ -2,12 +2,13 @@ using Wrapper.Schemas.Descriptions;
 
 namespace Wrapper.Postgres.Dumping;
 
-/// <summary>Runs the queries with which <see cref="PostgresDumper"/> reads a database's contents in order to write them as SQL.</summary>
+/// <summary>Runs the queries of <see cref="PostgresDumper"/>, which reads a database's contents and writes them as SQL.</summary>
 internal static class DumpQueries
 {
     /// <summary>
-    /// The condition that a table or sequence <c>c</c> in a schema <c>n</c> belongs to the application. That excludes PostgreSQL's own
-    /// schemas, dbwrap's own objects, and the table of applied migrations, whose schema and name the query must pass as $1 and $2.
+    /// An SQL condition: the table or sequence <c>pg_class c</c> in <c>pg_namespace n</c> belongs to the application. It is false for
+    /// PostgreSQL's own schemas, dbwrap's own objects, and the table of applied migrations. The query must pass the schema of that table as
+    /// $1, and its name as $2.
     /// </summary>
     public const string IsApplicationRelation = $"""
         n.nspname !~ '^pg_' AND n.nspname <> 'information_schema'
@@ -26,7 +27,7 @@ internal static class DumpQueries
           ('extra_float_digits', '3'), ('bytea_output', 'hex'), ('row_security', 'off'), ('statement_timeout', '0')) settings (name, value)
         """;
 
-    /// <summary>Runs queries in a read-only transaction in which values print in a portable form, and gives each query's rows.</summary>
+    /// <summary>Runs queries in a read-only transaction in which values print in a portable form, and returns each query's rows.</summary>
     public static List<IReadOnlyList<Row>> ReadAll(ISqlSession session, params IReadOnlyList<Query> queries)
     {
         Query[] openingQueries = [new Query("BEGIN READ ONLY"), new Query(UsePortableSettings)];

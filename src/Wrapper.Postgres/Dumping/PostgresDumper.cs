@@ -54,7 +54,7 @@ internal sealed class PostgresDumper(PgDump pgDump) : IDumper
         return rowReader.ReadAllTables(stateTables.History);
     }
 
-    /// <summary>Gives the statements that restore the positions of the sequences, and then the grants on the state tables.</summary>
+    /// <summary>Returns the statements that restore the positions of the sequences, and then the grants on the state tables.</summary>
     public IReadOnlyList<string> ReadStateStatements(ISqlSession session, StateTables stateTables)
     {
         var results = DumpQueries.ReadAll(
@@ -97,7 +97,7 @@ internal sealed class PostgresDumper(PgDump pgDump) : IDumper
         return new SchemaScript($"{schemaCheck}\n\n{sqlBeforeRows}", sqlAfterRows);
     }
 
-    /// <summary>Gives a <c>setval</c> statement for each sequence that has been used or moved.</summary>
+    /// <summary>Returns a <c>setval</c> statement for each sequence that has been used or moved.</summary>
     private static List<string> ReadSequencePositions(ISqlSession session, IEnumerable<string> sequences)
     {
         var queries = sequences.Select(BuildSequencePositionQuery).ToList();
@@ -129,9 +129,9 @@ internal sealed class PostgresDumper(PgDump pgDump) : IDumper
     }
 
     /// <summary>
-    /// Writes the block with which the script refuses to run under another default schema. A dump names the schema of every object, while
-    /// the original migrations might say only <c>CREATE TABLE users</c>. Under another default schema, the two would give different
-    /// results.
+    /// Writes a DO block that stops the script if the default schema is not one of the allowed schemas. The original migrations might say
+    /// <c>CREATE TABLE users</c>, but the dump says <c>CREATE TABLE public.users</c>. With another default schema, the script would
+    /// therefore put the table in a different schema than the migrations would.
     /// </summary>
     private static string BuildDefaultSchemaCheck(IEnumerable<string?> allowedSchemas)
     {

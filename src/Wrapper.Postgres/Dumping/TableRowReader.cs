@@ -4,12 +4,12 @@ using Wrapper.Schemas.Dumps;
 namespace Wrapper.Postgres.Dumping;
 
 /// <summary>
-/// Reads the rows that migrations have inserted, so that <c>dbwrap squash</c> can write them into the one script that replaces those
-/// migrations. Each value is read as SQL, such as <c>'42'</c> or <c>NULL</c>.
+/// Reads the rows that migrations have inserted. <c>dbwrap squash</c> replaces those migrations by one script, which must insert the same
+/// rows. Each value is read as SQL, such as <c>'42'</c> or <c>NULL</c>.
 /// </summary>
 /// <remarks>
-/// A time between the start of the migrations and now must have come from <c>now()</c>. Such a value is read as <c>CURRENT_TIMESTAMP</c>,
-/// so that a database that is built from the script later gets its own time, as it would from the migrations.
+/// A timestamp between the start of the migrations and now is assumed to come from <c>now()</c>. It is read as <c>CURRENT_TIMESTAMP</c>.
+/// The script then inserts the time at which it runs, as the migrations did.
 /// </remarks>
 /// <param name="startUnixSeconds">The time at which the migrations began, by the server's clock.</param>
 internal sealed class TableRowReader(ISqlSession session, long startUnixSeconds)
@@ -58,6 +58,7 @@ internal sealed class TableRowReader(ISqlSession session, long startUnixSeconds)
         var readsSequence = defaultSql.StartsWith("nextval(", StringComparison.Ordinal);
         var hasVaryingDefault = !readsSequence && ColumnDefaults.MightVary(defaultSql);
 
+        // Name is not null here, because ReadAllTables has removed the columns without a name.
         return new SeededColumn(column.Name!, column.Default, randomUuidSql) { HasVaryingDefault = hasVaryingDefault };
     }
 
@@ -73,8 +74,8 @@ internal sealed class TableRowReader(ISqlSession session, long startUnixSeconds)
     }
 
     /// <summary>
-    /// Writes each carriage return in a string literal as <c>\r</c>, which needs the form <c>E'…'</c>. dbwrap converts the line ends of a
-    /// file that it reads, so a carriage return that is written as it is would be lost.
+    /// Writes each carriage return in a string literal as <c>\r</c>, which needs the form <c>E'…'</c>. dbwrap converts the line endings of
+    /// a migration file when it reads the file, so an unescaped carriage return would be lost.
     /// </summary>
     private static string EscapeCarriageReturns(string literal)
     {
@@ -124,7 +125,7 @@ internal sealed class TableRowReader(ISqlSession session, long startUnixSeconds)
         return currentTimeCases is null ? asLiteral : $"CASE {currentTimeCases} ELSE {asLiteral} END";
     }
 
-    /// <summary>Writes the WHEN clauses that recognise a value from <c>now()</c>. Gives null if the column is not a timestamp.</summary>
+    /// <summary>Writes the WHEN clauses that recognise a value from <c>now()</c>. Returns null if the column is not a timestamp.</summary>
     private string? BuildCurrentTimeCases(Column column, string quotedName)
     {
         var isDuringMigrations = $"BETWEEN to_timestamp({startUnixSeconds}) AND now() + interval '1 second'";

@@ -3,8 +3,8 @@ using Wrapper.Schemas.Linting;
 namespace Wrapper.Postgres.Linting;
 
 /// <summary>
-/// The part of <c>dbwrap lint</c> that reports an index which is built or dropped without <c>CONCURRENTLY</c>. That blocks other sessions
-/// on a live table, which is a table that existed before the migration and so might be in use.
+/// The <c>dbwrap lint</c> checks for <c>CREATE INDEX</c> and <c>DROP INDEX</c> without <c>CONCURRENTLY</c>. Such a statement blocks other
+/// sessions. It is reported only for a "live" table: a table that existed before the migration, and so might be in use.
 /// </summary>
 internal static class IndexChecks
 {
@@ -12,6 +12,7 @@ internal static class IndexChecks
     /// <param name="offset">The byte offset of the statement in its file.</param>
     public static void CheckCreate(MigrationReview review, CreateIndex creation, int offset)
     {
+        // If no migration has created the table, FindOrAssume assumes that the table already exists.
         var table = review.Schema.FindOrAssume(SqlObjectKind.Table, review.Resolve(creation.Name));
         RememberIndex(review, creation, table);
 

@@ -3,8 +3,8 @@ using Wrapper.Schemas.Linting;
 namespace Wrapper.Postgres.Linting;
 
 /// <summary>
-/// The part of <c>dbwrap lint</c> that reports slow changes to an existing table, such as checking a new constraint. PostgreSQL goes
-/// through every row for such a change, and meanwhile holds a lock that blocks other sessions.
+/// The <c>dbwrap lint</c> checks for slow changes to an existing table, such as adding a constraint. For such a change PostgreSQL reads or
+/// rewrites every row. Meanwhile it holds a lock that blocks other sessions.
 /// </summary>
 /// <param name="review">Collects the findings for one migration, and knows the objects that the migrations have created so far.</param>
 /// <param name="offset">The byte offset in the migration file at which a finding is reported.</param>
@@ -29,7 +29,7 @@ internal sealed class LockChecks(MigrationReview review, KnownObject table, int 
         "uuid_generate_v4",
     ];
 
-    /// <summary>Reports a finding if the given kind of work on every row blocks other sessions.</summary>
+    /// <summary>Reports a finding if the work blocks other sessions. The work is something that a statement does to every row.</summary>
     public void Check(TableWork work)
     {
         switch (work)
@@ -49,7 +49,7 @@ internal sealed class LockChecks(MigrationReview review, KnownObject table, int 
                 review.Report(offset, LintRuleNames.BlockingConstraint, problem, "Move VALIDATE CONSTRAINT to a later migration.");
                 break;
             case TableWork.Copy:
-                // The migration copies all rows into a new table, which then takes the place of this table.
+                // The migration copies all rows into a new table, which then replaces this table.
                 review.Report(
                     offset,
                     LintRuleNames.RewriteTable,

@@ -12,7 +12,7 @@ namespace Wrapper.Postgres.Linting;
 /// </remarks>
 internal sealed class PostgresLint(Engine engine) : LintRules(engine)
 {
-    /// <summary>Is true, because PostgreSQL accepts INSERT, UPDATE and DELETE on a simple view.</summary>
+    /// <summary>Always true, because PostgreSQL accepts INSERT, UPDATE and DELETE on a simple view.</summary>
     public override bool WritesThroughViews => true;
 
     /// <summary>Counts the words that only PostgreSQL knows. Lint uses the count to guess which database a folder is written for.</summary>
@@ -53,6 +53,7 @@ internal sealed class PostgresLint(Engine engine) : LintRules(engine)
     /// <summary>Adds what a primary key implies. Each of its columns is NOT NULL.</summary>
     public override KnownColumn ApplyPrimaryKey(KnownColumn column, bool isWholeKey) => column with { IsNotNull = true };
 
+    /// <summary>Whether a column can change from the first type to the second without a rewrite of the table.</summary>
     public override bool FitsInto(DataType type, DataType otherType) => PostgresTypes.FitsInto(type, otherType);
 
     /// <summary>Describes the harm of changing a column's type, or returns null if the change is harmless.</summary>
@@ -97,7 +98,7 @@ internal sealed class PostgresLint(Engine engine) : LintRules(engine)
     /// </summary>
     private static bool MightBeLive(MigrationReview review, QualifiedName name)
     {
-        // Tables and indexes share their names, so this also finds an index. For an index, Table is the table that it is on.
+        // Tables and indexes share one namespace, so this also finds an index. For an index, Table is the indexed table.
         var target = review.Schema.Find(SqlObjectKind.Table, review.Resolve(name));
         return target is null || review.IsLive(target.Table ?? target);
     }

@@ -8,7 +8,7 @@ namespace Wrapper.Postgres.Linting;
 /// </summary>
 internal static class PostgresTypes
 {
-    /// <summary>Whether the type is an integer that takes its default from a sequence.</summary>
+    /// <summary>Whether the type is an integer whose default comes from a sequence.</summary>
     public static bool IsSerial(DataType? type) =>
         type?.Text is "serial" or "bigserial" or "smallserial" or "serial2" or "serial4" or "serial8";
 
@@ -58,7 +58,7 @@ internal static class PostgresTypes
         {
             if (!int.TryParse(sizeText, CultureInfo.InvariantCulture, out var size))
             {
-                // The parentheses hold no size, as in geometry(point). The whole text then counts as the name.
+                // The parentheses contain no size, as in geometry(point). The whole text is then used as the name.
                 return new ParsedType(type.Text, Sizes: []);
             }
 

@@ -19,7 +19,7 @@ internal static class AdvisoryLocks
     public static string FromHoldersOf(IEnumerable<AdvisoryKey> keys) => $"FROM pg_catalog.pg_locks l WHERE {BuildIsHeldCondition(keys)}";
 
     /// <summary>
-    /// Writes the query that takes several locks without waiting. The query gives one boolean, which is true if all locks were taken. The
+    /// Writes the query that takes several locks without waiting. The query returns one boolean, which is true if all locks were taken. The
     /// query stops at the first lock that is not free, and the locks before that lock stay taken.
     /// </summary>
     /// <param name="isForTransaction">Whether the locks end with the transaction. Otherwise the locks end with the session.</param>
@@ -31,7 +31,7 @@ internal static class AdvisoryLocks
     }
 
     /// <summary>
-    /// Writes the query that lists this session's advisory locks. Each row holds the statement that releases one lock, such as
+    /// Writes the query that lists this session's advisory locks. Each row contains the statement that releases one lock, such as
     /// <c>SELECT pg_catalog.pg_advisory_unlock('7'::bigint)</c>.
     /// </summary>
     /// <param name="excludedKeys">The locks to leave out.</param>
@@ -59,7 +59,7 @@ internal static class AdvisoryLocks
     }
 
     /// <summary>
-    /// Writes a key as <c>pg_locks</c> shows it. The columns <c>classid</c> and <c>objid</c> hold the two halves of the key as unsigned
+    /// Writes a key as <c>pg_locks</c> shows it. The columns <c>classid</c> and <c>objid</c> are the two halves of the key, as unsigned
     /// numbers. The column <c>objsubid</c> is 1 for a key of one number, and 2 for a key of two numbers.
     /// </summary>
     private static string FormatAsLockColumns(AdvisoryKey key)

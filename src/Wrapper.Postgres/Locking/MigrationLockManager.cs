@@ -15,7 +15,7 @@ namespace Wrapper.Postgres.Locking;
 /// lost, and <see cref="ThrowIfLost"/> stops all further work.
 /// </para>
 /// </remarks>
-/// <param name="isPooled">Whether a transaction pooler stands between dbwrap and the server.</param>
+/// <param name="isPooled">Whether dbwrap is connected through a transaction pooler.</param>
 internal sealed class MigrationLockManager(TextConnection connection, bool isPooled)
 {
     private const string SelectNoRows = "SELECT 1 WHERE false";
@@ -49,15 +49,15 @@ internal sealed class MigrationLockManager(TextConnection connection, bool isPoo
     public bool IsHeldByTransaction => isPooled && acquiredKeys is not null && !isLost;
 
     /// <summary>
-    /// The query with which a new connection can end this connection's server session. <see cref="Release"/> sets the query if the
-    /// connection broke while it held the lock, because the server might not have noticed and might still keep the lock. Otherwise it is
-    /// null.
+    /// A query that ends this connection's server session. A new connection must run it. <see cref="Release"/> sets the query only if this
+    /// connection broke while it held the lock. The server might not have noticed the break, so the session might still hold the lock.
     /// </summary>
     public Query? TerminateBrokenSessionQuery { get; private set; }
 
     /// <summary>
-    /// Gives the settings for a session that holds the lock. With them the server soon notices a client whose machine is gone, and does not
-    /// end the session for being idle. The session is idle while dbwrap waits for an external program, such as a shell script.
+    /// Returns the settings for a session that holds the lock. The keep-alives let the server notice quickly that the client's machine is
+    /// gone. The idle timeout is turned off, because the session is idle while dbwrap waits for an external program, such as a shell
+    /// script.
     /// </summary>
     public static List<Query> BuildHolderSettings(int serverMajor)
     {
@@ -88,6 +88,7 @@ internal sealed class MigrationLockManager(TextConnection connection, bool isPoo
         if (!hasTakenAllLocks)
         {
             UndoFailedAttempt(keys);
+            // A failed attempt does not clear acquiredKeys. So the result is true only if an earlier call has succeeded.
             var wasAcquiredEarlier = acquiredKeys is not null;
             return wasAcquiredEarlier;
         }
@@ -102,8 +103,8 @@ internal sealed class MigrationLockManager(TextConnection connection, bool isPoo
     }
 
     /// <summary>
-    /// Gives the query that lists the advisory locks that migrations have left in the session, each as the statement that releases the
-    /// lock. Behind a pooler the query lists nothing, because the locks of the server session might belong to other clients.
+    /// Returns a query for the advisory locks that migrations have taken and not released. Each row is the statement that releases one
+    /// lock. Behind a pooler the query returns no rows, because the locks of the server session might belong to other clients.
     /// </summary>
     public Query SelectUnlockStatementsForOtherLocks() =>
         IsHeldBySession ? AdvisoryLocks.SelectUnlockStatements(excludedKeys: acquiredKeys!) : new Query(SelectNoRows);
@@ -139,7 +140,7 @@ internal sealed class MigrationLockManager(TextConnection connection, bool isPoo
         }
     }
 
-    /// <summary>Gives up the lock. Call this just before the connection is closed, which is what releases a session's locks.</summary>
+    /// <summary>Returns up the lock. Call this just before the connection is closed, which is what releases a session's locks.</summary>
     public void Release()
     {
         if (holderIdentity is not null && acquiredKeys is not null && !connection.IsOpen)
@@ -157,8 +158,8 @@ internal sealed class MigrationLockManager(TextConnection connection, bool isPoo
     }
 
     /// <summary>
-    /// Gives the queries that open the transaction which holds the lock behind a pooler. The login's time limits for transactions are
-    /// lifted, because this transaction might be idle for a long time while dbwrap waits for an external program.
+    /// Returns the queries that open a transaction to hold the lock behind a pooler. They turn off the time limits for transactions,
+    /// because this transaction might be idle for a long time while dbwrap waits for an external program.
     /// </summary>
     private List<Query> BuildBeginQueries()
     {
@@ -182,7 +183,9 @@ internal sealed class MigrationLockManager(TextConnection connection, bool isPoo
         return new SessionIdentity(ProcessId: identityRow[0], StartTime: identityRow[1]);
     }
 
-    /// <summary>Releases the locks that an attempt took before it met a lock that was not free.</summary>
+    /// <summary>
+    /// Cleans up after a failed attempt. The attempt might have taken some locks before it reached a lock that was not free.
+    /// </summary>
     private void UndoFailedAttempt(IReadOnlyList<AdvisoryKey> keys)
     {
         if (isPooled)

@@ -1,8 +1,8 @@
 namespace Wrapper.Postgres.Locking;
 
 /// <summary>
-/// Describes other sessions of the same database, for messages that tell the user who is in dbwrap's way. A description looks like
-/// <c>pid 4711, psql, user app, from 10.0.0.5</c>.
+/// Describes other sessions of the same database, so that a message can say who is blocking dbwrap. A description looks like <c>pid 4711,
+/// psql, user app, from 10.0.0.5</c>.
 /// </summary>
 internal static class OtherSessions
 {
@@ -52,8 +52,8 @@ internal static class OtherSessions
     }
 
     /// <summary>
-    /// Makes a copy of a lock conflict's error, with notes that name the sessions that probably caused the conflict. These are the oldest
-    /// transactions with a lock on a table that the failed statement names. If there are none, a lock on any table counts.
+    /// Returns a copy of a lock conflict error, with notes that name the probable blockers. The method looks for sessions that lock a table
+    /// named in the failed statement, oldest transaction first. If it finds none, it uses the sessions that lock any table.
     /// </summary>
     /// <param name="script">The script that was running when the conflict happened.</param>
     public static DatabaseException AddBlockersTo(DatabaseException lockConflict, ISqlSession session, SqlScript script)

@@ -1,9 +1,9 @@
 namespace Wrapper.Postgres.Locking;
 
 /// <summary>
-/// The migration lock, which lets only one process at a time migrate a database, for a connection through a transaction pooler such as
-/// PgBouncer. The pooler might give each transaction another server session, so an open transaction holds the lock. Each commit releases
-/// the lock for a moment, in which another migrator might take the lock.
+/// The migration lock for a connection through a transaction pooler such as PgBouncer. The lock lets only one process at a time migrate a
+/// database. The pooler might use a different server session for each transaction. So an open transaction holds the lock, not the session.
+/// Each commit releases the lock for a moment, and another migrating process might take it then.
 /// </summary>
 internal sealed class PooledPostgresLock(ISqlSession session, MigrationLockManager lockManager)
     : PostgresLock(session, lockManager), ITransactionScopedLock

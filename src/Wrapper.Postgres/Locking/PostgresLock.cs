@@ -12,8 +12,10 @@ internal class PostgresLock(ISqlSession session, MigrationLockManager lockManage
 
     protected MigrationLockManager LockManager => lockManager;
 
-    /// <summary>Takes the lock without waiting, and tells whether that has succeeded.</summary>
-    /// <param name="findToolLock">Names the other tool and its table of applied migrations, from which its keys are computed.</param>
+    /// <summary>Tries to take the lock without waiting, and returns whether that has succeeded.</summary>
+    /// <param name="findToolLock">
+    /// Returns the other tool's name and its table of applied migrations. The tool's lock keys are computed from these.
+    /// </param>
     public bool TryAcquire(Func<ToolLock> findToolLock)
     {
         var keys = ListKeys(findToolLock());
@@ -28,8 +30,8 @@ internal class PostgresLock(ISqlSession session, MigrationLockManager lockManage
 
     /// <summary>Checks that the server still answers. That is enough, because a session keeps its advisory locks until it ends.</summary>
     /// <remarks>
-    /// SHOW is used because it takes no snapshot. Behind a pooler a transaction is always open, and a concurrent index build in
-    /// another session would wait for the snapshot of that transaction.
+    /// SHOW is used because, unlike SELECT, it creates no snapshot. Behind a pooler a transaction is always open. If that transaction had a
+    /// snapshot, <c>CREATE INDEX CONCURRENTLY</c> in another session would have to wait for it.
     /// </remarks>
     public virtual void VerifyHeld() => session.Execute("SHOW server_version");
 

@@ -4,8 +4,8 @@ using System.Text;
 namespace Wrapper.Postgres.Locking;
 
 /// <summary>
-/// Computes the advisory locks that other migration tools take on PostgreSQL. Each formula is the tool's own, so that dbwrap and the
-/// tool wait for each other. A tool that is not listed here takes no lock.
+/// Computes the keys of the advisory locks that other migration tools take on PostgreSQL. dbwrap uses the same keys, so that dbwrap and the
+/// other tool never migrate at the same time. Each formula is copied from its tool. A tool that is not listed here takes no lock.
 /// </summary>
 internal static class ToolLockKeys
 {
@@ -26,7 +26,7 @@ internal static class ToolLockKeys
         "codeinsights_schema_migrations",
     ];
 
-    /// <summary>Gives the keys of all locks that the tool might take. The list is empty for a tool that takes no lock.</summary>
+    /// <summary>Returns the keys of all locks that the tool might take. The list is empty for a tool that takes no lock.</summary>
     /// <param name="toolLock">The tool's name, and the location of its history, which is its table of applied migrations.</param>
     public static IReadOnlyList<AdvisoryKey> ComputeFor(ToolLock toolLock) =>
         toolLock.Tool switch
@@ -55,8 +55,8 @@ internal static class ToolLockKeys
     }
 
     /// <summary>
-    /// golang-migrate has two keys. Its command line takes the database's name from the URL's path, with the leading slash, while its
-    /// library asks the server for the name.
+    /// golang-migrate has two possible keys. Its command-line tool uses the URL's path as the database name, such as <c>/shop</c>. Its
+    /// library asks the server for the name, and gets <c>shop</c>.
     /// </summary>
     private static AdvisoryKey[] ComputeGolangMigrateKeys(TableLocation history) =>
         [ComputeGolangMigrateKey(history, $"/{history.Database}"), ComputeGolangMigrateKey(history, history.Database)];
@@ -68,7 +68,7 @@ internal static class ToolLockKeys
         return new AdvisoryKey(unchecked(checksum * Salt));
     }
 
-    /// <summary>Sourcegraph takes the 32-bit FNV-1 hash of a text with the schema's name. Its key has two numbers.</summary>
+    /// <summary>Sourcegraph computes the 32-bit FNV-1 hash of a text with the schema's name. Its key has two numbers.</summary>
     private static AdvisoryKey ComputeSourcegraphKey(string schema)
     {
         const uint OffsetBasis = 2166136261;

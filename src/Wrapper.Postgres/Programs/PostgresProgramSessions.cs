@@ -4,17 +4,17 @@ namespace Wrapper.Postgres.Programs;
 
 /// <summary>Supports migrations that are programs with a PostgreSQL connection of their own, such as Python files.</summary>
 /// <remarks>
-/// dbwrap's session and the program's transaction both hold the migration lock in shared mode. That is the advisory lock which lets only
-/// one process at a time migrate. Other migrating processes ask for the lock in exclusive mode. So none of them can begin until both
-/// holders have ended, even if dbwrap is killed while the program commits.
+/// The migration lock is an advisory lock that lets only one process at a time migrate. While a program runs, the lock has two holders in
+/// shared mode: dbwrap's session and the program's transaction. Other migrating processes ask for the lock in exclusive mode, so they wait
+/// until both holders have ended. That is true even if dbwrap is killed while the program commits.
 /// </remarks>
 /// <param name="dbwrapSession">dbwrap's own session, which holds <paramref name="migrationLock"/>.</param>
 internal sealed class PostgresProgramSessions(ISqlSession dbwrapSession, IDatabaseLock migrationLock) : IProgramSessions
 {
     /// <summary>
     /// Applies the lock timeout in $1 to the program's session, and allows the session to be idle in its transaction. The other settings
-    /// make the server notice a process or a machine that is gone, whose session would otherwise keep holding the lock. A setting
-    /// that this version of the server does not know is skipped.
+    /// let the server notice that the program or its machine is gone. The server then ends the session, which releases the lock. A setting
+    /// is skipped if this version of the server does not know it.
     /// </summary>
     private const string ApplySettings = """
         SELECT pg_catalog.set_config(name, value, false)

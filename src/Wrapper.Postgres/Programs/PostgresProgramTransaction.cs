@@ -3,8 +3,8 @@ using Wrapper.Postgres.Locking;
 namespace Wrapper.Postgres.Programs;
 
 /// <summary>
-/// The transaction of a migration that is a program, such as a Python file. The transaction runs on the program's own connection, and holds
-/// the migration lock in shared mode, as dbwrap's session does. That lock keeps other processes from migrating.
+/// The transaction of a migration that is a program, such as a Python file. The transaction runs on the program's own connection. Both this
+/// transaction and dbwrap's session hold the migration lock, in shared mode. That lock prevents other processes from migrating.
 /// <see cref="PostgresProgramSessions"/> begins the transaction.
 /// </summary>
 /// <param name="programProcessId">The server process of the program's session.</param>
@@ -21,8 +21,8 @@ internal sealed class PostgresProgramTransaction(ISqlSession dbwrapSession, long
     }
 
     /// <summary>
-    /// Ends the program's session if the transaction was not committed. The server would otherwise finish the statement of a client that
-    /// is gone, and the session would keep holding the lock until then.
+    /// Ends the program's session if the transaction was not committed. Otherwise the server would continue the running statement even
+    /// after the program has exited. The session would hold the lock until that statement ends.
     /// </summary>
     public void Dispose()
     {

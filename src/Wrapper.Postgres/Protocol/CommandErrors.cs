@@ -48,21 +48,21 @@ internal static class CommandErrors
             notes.Add(advice);
         }
 
-        // The server counts characters from 1 within the statement, while Offset counts bytes from 0 within the script. Advance gives the
-        // byte offset that lies a number of characters after the statement's start.
+        // The server's Position counts characters from 1 within the statement. Offset counts bytes from 0 within the script. Advance(start,
+        // n) returns the byte offset of the place that is n characters after start.
         var errorOffset = script.Source.Advance(statement.Start, serverError.Position - 1);
         var kind = Classify(serverError, script.Analyze(statement).IsProcedural);
         return new DatabaseException(kind, message, serverError) { Offset = Math.Min(statement.End, errorOffset), Notes = notes };
     }
 
-    /// <summary>Translates an exception that holds no answer from the server.</summary>
+    /// <summary>Translates an exception that contains no answer from the server.</summary>
     public static DatabaseException TranslateLostConnection(Exception error)
     {
         var message = DescribeNetworkError(error.GetBaseException());
         return new DatabaseException(DatabaseErrorKind.Unreachable, message, error);
     }
 
-    /// <summary>Tells whether the server has refused a text because the database's encoding lacks one of its characters.</summary>
+    /// <summary>Returns whether the server has refused a text because the database's encoding lacks one of its characters.</summary>
     public static bool IsUntranslatableCharacter(DatabaseException error) =>
         error.InnerException is PostgresException { SqlState: PostgresErrorCodes.UntranslatableCharacter };
 
@@ -81,15 +81,15 @@ internal static class CommandErrors
             return DatabaseErrorKind.Unreachable;
         }
 
-        // A code that the migration has raised itself does not mean what the same code means from the server. For example, RAISE with the
-        // code of a deadlock is no reason to retry.
+        // A migration can RAISE any code, so such a code says nothing about the real cause. For example, RAISE with the code of a deadlock
+        // is no reason to retry.
         if (error.Routine == RaiseRoutine && error.SqlState != PostgresErrorCodes.InsufficientPrivilege)
         {
             return DatabaseErrorKind.InvalidStatement;
         }
 
-        // The property "Where" holds the call stack of a DO block or a function. Without a call stack, the migration's own statement was
-        // refused.
+        // The property "Where" contains the call stack of a DO block or a function. Without a call stack, the refused statement is directly
+        // in the migration. So it can succeed if dbwrap runs it outside the transaction.
         if (IsRefusedInTransaction(error) && error.Where is null)
         {
             return DatabaseErrorKind.NeedsOwnTransaction;
@@ -114,7 +114,7 @@ internal static class CommandErrors
     }
 
     /// <summary>
-    /// Tells whether the connection is closed after this error. A SQLSTATE of class 08, "connection exception", does not prove that. The
+    /// Returns whether the connection is closed after this error. A SQLSTATE of class 08, "connection exception", does not prove that. The
     /// migration might have raised it, or it might be about another server, as with <c>postgres_fdw</c>.
     /// </summary>
     private static bool HasEndedSession(PostgresException error)
@@ -153,7 +153,7 @@ internal static class CommandErrors
         return details;
     }
 
-    /// <summary>Gives advice to the author of a migration, or null if dbwrap has no advice for this error.</summary>
+    /// <summary>Returns advice to the author of a migration, or null if dbwrap has no advice for this error.</summary>
     private static string? FindAdvice(PostgresException error)
     {
         if (error.SqlState == TransactionTimeoutCode)

@@ -17,7 +17,7 @@ namespace Wrapper.Postgres.Protocol;
 /// The server process of the watched session. It is null behind a transaction pooler, where the process changes all the time. A check
 /// can then only test whether a login still works.
 /// </param>
-/// <param name="isBehindPooler">Whether the probe takes a place in a pool, and so has to queue when the pool is full.</param>
+/// <param name="isBehindPooler">Whether the probe needs a connection from a pool, and so has to wait when the pool is full.</param>
 /// <param name="cutConnection">Closes the watched connection's socket, so that its blocked read or write fails.</param>
 internal sealed class ConnectionWatchdog(Func<TextConnection> openProbe, int? watchedProcessId, bool isBehindPooler, Action cutConnection)
     : IDisposable
@@ -106,7 +106,8 @@ internal sealed class ConnectionWatchdog(Func<TextConnection> openProbe, int? wa
                 CheckOverdueAnswer(deadline);
             }
 
-            // The probe stays open for the next check, unless the probe would keep a place in a pool from other clients.
+            // The probe stays open while an answer is awaited. Behind a pooler it is always closed, to free its connection for other
+            // clients.
             var isAwaitingAnswer = Volatile.Read(ref answerDeadline) != NoDeadline;
             if (isBehindPooler || !isAwaitingAnswer)
             {

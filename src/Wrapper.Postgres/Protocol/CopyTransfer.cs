@@ -11,10 +11,10 @@ internal static class CopyTransfer
     /// <summary>How many bytes of row data are sent at a time.</summary>
     public const int ChunkBytes = 1024 * 1024;
 
-    /// <summary>Tells whether a statement is one of the two forms of COPY that pass rows over the connection.</summary>
+    /// <summary>Returns whether a statement is one of the two forms of COPY that pass rows over the connection.</summary>
     public static bool IsNeededFor(SqlScript script, Statement statement)
     {
-        // CopyData is the range of bytes in the script that holds the rows after a COPY … FROM stdin.
+        // CopyData is the byte range of the rows that follow a COPY … FROM stdin in the script. It is null for other statements.
         if (statement.CopyData is not null)
         {
             return true;

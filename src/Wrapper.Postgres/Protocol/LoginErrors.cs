@@ -98,8 +98,8 @@ internal static class LoginErrors
     }
 
     /// <summary>
-    /// Tells whether the login failed in the TLS handshake, or while loading a certificate or a key. That code throws many types of
-    /// exception, so every exception that comes neither from Npgsql nor from the network counts too.
+    /// Returns whether the login failed in the TLS handshake, or while loading a certificate or a key. Those steps can throw many types of
+    /// exception. So any exception that is not from Npgsql or from the network is also treated as a TLS error.
     /// </summary>
     private static bool IsTlsError(Exception error)
     {

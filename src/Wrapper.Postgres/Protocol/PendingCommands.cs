@@ -3,8 +3,8 @@ using Npgsql;
 namespace Wrapper.Postgres.Protocol;
 
 /// <summary>
-/// The commands that <see cref="TextConnection"/> has collected for its next round trip: statements of a migration, and queries of
-/// dbwrap's own. The list remembers which command is which statement, so that an error can point to a line of the migration.
+/// The commands that <see cref="TextConnection"/> will send in its next round trip. Each command is either a statement of a migration or a
+/// query written by dbwrap. The list stores the statement with its command, so that an error can point to a line of the migration.
 /// </summary>
 /// <param name="script">The script that the statements are taken from.</param>
 internal sealed class PendingCommands(SqlScript script)

@@ -13,7 +13,7 @@ internal sealed class PostgresLogin(PostgresAddress address, ILogger log)
     private readonly HashSet<string> loggedWarnings = [];
 
     /// <summary>Logs in at one host, or throws a <see cref="DatabaseException"/>.</summary>
-    /// <param name="stop">Cancels the statements of migrations that the connection runs later.</param>
+    /// <param name="stop">The connection keeps this token. It later uses the token to cancel running statements of migrations.</param>
     public TextConnection LogIn(PostgresHost host, TimeSpan timeout, CancellationToken stop)
     {
         var password = address.FindPassword(host);
@@ -23,8 +23,8 @@ internal sealed class PostgresLogin(PostgresAddress address, ILogger log)
         }
         catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.LoginRefused && IsChangedByNormalization(password))
         {
-            // SCRAM authentication hashes the password after a Unicode normalisation called SASLprep, while the other methods take the
-            // password as it is. The server's method is not known in advance, so both forms are tried.
+            // SCRAM authentication hashes the password after a Unicode normalisation called SASLprep. The other methods use the password
+            // unchanged. The server's method is not known in advance, so both forms are tried.
             var normalizedPassword = SaslPrep.Apply(password!);
             return LogInWithPassword(host, normalizedPassword, timeout, stop);
         }
@@ -56,6 +56,7 @@ internal sealed class PostgresLogin(PostgresAddress address, ILogger log)
         {
             connection = TextConnection.Open(attempt, log, stop);
         });
+        // ActAs runs the lambda before it returns, so the connection is set.
         return connection!;
     }
 

@@ -8,7 +8,7 @@ namespace Wrapper.Postgres.Protocol;
 /// <remarks>
 /// <para>
 /// Npgsql does not read from the connection while it writes rows. The server might send a notice for each row, for example from a trigger.
-/// When the unread notices have filled the network's buffers, the server stops taking rows, and both sides wait for ever.
+/// When the unread notices have filled the network's buffers, the server stops reading rows, and both sides wait for ever.
 /// </para>
 /// <para>
 /// So the rows are written on a second thread, while this class reads what the server sends and keeps it in memory. Npgsql must still
@@ -55,14 +55,15 @@ internal sealed class ReadAheadStream(NpgsqlConnection connection) : Stream
         // This throws the exception of a write that has failed.
         writeTask.GetAwaiter().GetResult();
 
-        // After the last chunk, Npgsql writes the end of the COPY without this class. That write must find room in the socket's buffer.
+        // After the last chunk, Npgsql itself writes the end of the COPY, and nobody reads meanwhile. That write must not block. So keep
+        // reading until the socket's send buffer has room.
         while (!socket.Poll(PollInterval, SelectMode.SelectWrite))
         {
             ReadAvailableBytes();
         }
     }
 
-    /// <summary>Gives Npgsql the bytes that were read ahead. After the last of them, Npgsql reads from the network again.</summary>
+    /// <summary>Passes the stored bytes to Npgsql. After the last stored byte, Npgsql reads from the network again.</summary>
     public override int Read(byte[] buffer, int offset, int count)
     {
         if (!unreadChunks.TryPeek(out var chunk))

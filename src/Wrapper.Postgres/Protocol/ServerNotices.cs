@@ -25,7 +25,7 @@ internal static class ServerNotices
     }
 
     /// <summary>
-    /// Tells whether a warning would only confuse the user. A BEGIN inside a transaction and a COMMIT outside a transaction are normal,
+    /// Returns whether a warning would only confuse the user. A BEGIN inside a transaction and a COMMIT outside a transaction are normal,
     /// because dbwrap opens and ends transactions too. A crash of the server is reported anyway, as a lost connection.
     /// </summary>
     private static bool IsUnhelpfulWarning(PostgresNotice notice) =>

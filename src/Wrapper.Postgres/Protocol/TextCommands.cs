@@ -41,7 +41,7 @@ internal static class TextCommands
     }
 
     /// <summary>Reads all results of a batch.</summary>
-    /// <returns>One list of rows for each command, in order. The list is empty for a command that gives no rows, such as SET.</returns>
+    /// <returns>One list of rows for each command, in order. The list is empty for a command that returns no rows, such as SET.</returns>
     public static IReadOnlyList<Row>[] ReadResults(NpgsqlDataReader reader, NpgsqlBatchCommandCollection commands)
     {
         var results = new IReadOnlyList<Row>[commands.Count];
@@ -64,8 +64,9 @@ internal static class TextCommands
     }
 
     /// <summary>
-    /// Gives the index of the command whose rows have just been read. Counting the results would not work, because Npgsql's reader skips
-    /// the commands that have no result. But Npgsql sets the <c>StatementType</c> of each command when that command finishes.
+    /// Returns the index of the command whose rows have just been read. Counting the results would not work, because Npgsql's reader skips
+    /// commands without a result. But a command's <c>StatementType</c> is <c>Unknown</c> until the command finishes. So the wanted command
+    /// is the last one with a known type.
     /// </summary>
     private static int FindLastFinishedCommand(NpgsqlBatchCommandCollection commands)
     {

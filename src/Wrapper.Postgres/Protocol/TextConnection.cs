@@ -48,8 +48,8 @@ internal sealed class TextConnection : IDisposable
     public bool IsOpen => connection.State == ConnectionState.Open;
 
     /// <summary>
-    /// The error after which the connection was closed although the server is still there, or null if there was no such error. For
-    /// example, Npgsql closes a connection when a statement fails because the server's disk is full.
+    /// The error that made Npgsql close the connection although the server is still running, or null if there was none. For example, Npgsql
+    /// closes a connection when a statement fails because the server's disk is full.
     /// </summary>
     public DatabaseException? ClosingError { get; private set; }
 
@@ -63,7 +63,9 @@ internal sealed class TextConnection : IDisposable
         return new TextConnection(dataSource, connection, stop);
     }
 
-    /// <summary>Starts a <see cref="ConnectionWatchdog"/>. From now on, waiting for an answer that cannot come ends in an error.</summary>
+    /// <summary>
+    /// Starts a <see cref="ConnectionWatchdog"/>. From now on, a dead connection causes an error instead of an endless wait.
+    /// </summary>
     /// <param name="openProbe">Opens a second connection to the same server.</param>
     /// <param name="serverProcessId">The real server process of this session, or null behind a transaction pooler.</param>
     public void StartWatchdog(Func<TextConnection> openProbe, int? serverProcessId)
@@ -201,7 +203,7 @@ internal sealed class TextConnection : IDisposable
             watchdog?.BeginRoundTrip(pending.StatementBytes);
             var changedRows = WaitFor(batch.ExecuteNonQueryAsync(CancellationToken.None));
 
-            // Npgsql gives -1 if no command was of a kind that changes rows.
+            // Npgsql returns -1 if no command was of a kind that changes rows.
             return Math.Max(0, changedRows);
         }
         catch (Exception error) when (IsDriverError(error))
@@ -237,7 +239,7 @@ internal sealed class TextConnection : IDisposable
         watchdog?.BeginRoundTrip(CopyTransfer.ChunkBytes);
     }
 
-    /// <summary>Gives the exception to throw for an error of the driver, and sets <see cref="ClosingError"/> if that applies.</summary>
+    /// <summary>Returns the exception to throw for an error of the driver, and sets <see cref="ClosingError"/> if that applies.</summary>
     private DatabaseException RecordFailure(Exception error, SqlScript? script, Statement? statement)
     {
         if (watchdog is not null && watchdog.HasCutConnection)

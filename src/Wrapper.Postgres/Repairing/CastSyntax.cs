@@ -3,8 +3,8 @@ using Wrapper.Schemas.Descriptions;
 namespace Wrapper.Postgres.Repairing;
 
 /// <summary>
-/// Finds the casts in the tokens of SQL that PostgreSQL has printed, so that a comparison of two definitions can skip them. A cast is two
-/// colons and a type, such as <c>::text</c>, <c>::public.mood[]</c> or <c>::character varying(10)</c>.
+/// Finds the casts in a list of SQL tokens, so that a comparison of two definitions can skip them. The SQL was printed by PostgreSQL. A
+/// cast is two colons and a type, such as <c>::text</c>, <c>::public.mood[]</c> or <c>::character varying(10)</c>.
 /// </summary>
 internal static class CastSyntax
 {
@@ -50,7 +50,7 @@ internal static class CastSyntax
             return 2;
         }
 
-        // Brackets hold a length or mark an array, as in "numeric(8,2)[]".
+        // Brackets contain a length or mark an array, as in "numeric(8,2)[]".
         if (token.Is("(", "["))
         {
             var closingIndex = tokens.FindIndex(index, laterToken => laterToken.Is(")", "]"));

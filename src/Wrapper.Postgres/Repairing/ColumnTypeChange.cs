@@ -46,8 +46,8 @@ internal static partial class ColumnTypeChange
     /// <summary>Writes a statement such as <c>ALTER TABLE public.users ALTER COLUMN age TYPE bigint USING age::bigint</c>.</summary>
     private static string AlterType(SchemaObject expectedColumn, string newType)
     {
-        // An explicit cast to a type such as character varying(10) cuts a longer value short. After a cast to text, PostgreSQL converts
-        // the value to the column's type itself, and then reports a longer value as an error.
+        // An explicit cast to a type such as character varying(10) silently truncates a longer value. So the statement casts to text
+        // instead. PostgreSQL then converts the text to the column's type itself, and reports a longer value as an error.
         var isArray = newType.EndsWith(']');
         var castType = IsCharacterType(newType) && !isArray ? "text" : newType;
 
@@ -69,8 +69,8 @@ internal static partial class ColumnTypeChange
     /// </example>
     private static List<StagedStatement> TestThatValuesAreKept(SchemaObject column, string oldType, string newType)
     {
-        // The way back leads through text, because many pairs of types have no direct cast. Booleans are the exception: the text 'true'
-        // cannot be read as a number, but there is a direct cast.
+        // The value is converted back through text, because many pairs of types have no direct cast. Booleans are the exception: the text
+        // 'true' cannot be read as a number, but there is a direct cast.
         var involvesBoolean = oldType == "boolean" || newType == "boolean";
         var castBack = involvesBoolean ? $"::{oldType}" : $"::text::{oldType}";
 
@@ -96,7 +96,7 @@ internal static partial class ColumnTypeChange
     private static bool MayRound(string oldType, string newType) =>
         TypeWithFractionsPattern().IsMatch(oldType) && !IsCharacterType(newType) && !KeepsAllFractionDigits(oldType, newType);
 
-    /// <summary>Whether the new type has at least the digits after the point that the old type has.</summary>
+    /// <summary>Whether the new type keeps at least as many digits after the decimal point as the old type.</summary>
     private static bool KeepsAllFractionDigits(string oldType, string newType)
     {
         if (oldType == "real" && newType == "double precision")

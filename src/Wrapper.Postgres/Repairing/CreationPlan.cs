@@ -4,8 +4,8 @@ using Wrapper.Schemas.Descriptions;
 namespace Wrapper.Postgres.Repairing;
 
 /// <summary>
-/// Collects the objects that a schema repair must create, and writes the statements that create them. These are the missing objects, and
-/// the objects that the repair drops and then needs again. The repair planner adds their comments, tuning, owners and grants.
+/// Collects the objects that a schema repair must create, and writes their CREATE statements. An object is created if it is missing, or if
+/// the repair has to drop it first. Comments, tuning settings, owners and grants are added later, by the repair planner.
 /// </summary>
 internal sealed class CreationPlan(SchemaDescription expectedSchema, SchemaDescription actualSchema)
 {
@@ -69,8 +69,8 @@ internal sealed class CreationPlan(SchemaDescription expectedSchema, SchemaDescr
     }
 
     /// <summary>
-    /// PostgreSQL creates an inherited column by itself, with the default and the NOT NULL of the parent table's column. This method
-    /// writes the statements that are needed where the child table's column is expected to differ from that.
+    /// Writes the statements that adjust an inherited column. PostgreSQL creates such a column automatically, and copies the default and
+    /// the NOT NULL from the parent table's column. Statements are needed only if the expected column differs from that copy.
     /// </summary>
     private List<StagedStatement> AdjustInheritedColumn(SchemaObject expectedColumn, SchemaObject table)
     {
@@ -84,7 +84,7 @@ internal sealed class CreationPlan(SchemaDescription expectedSchema, SchemaDescr
         return ColumnAlterations.Alter(expectedColumn, columnAsInherited, ColumnDetachment.Nothing);
     }
 
-    /// <summary>Writes the statements for what the object's CREATE statement cannot do.</summary>
+    /// <summary>Writes the statements that must follow the object's CREATE statement, such as the refresh of a materialized view.</summary>
     private List<StagedStatement> BuildFollowUpStatements(SchemaObject newObject) =>
         newObject.Kind switch
         {

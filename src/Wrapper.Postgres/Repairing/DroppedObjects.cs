@@ -4,8 +4,8 @@ using Wrapper.Schemas.Descriptions;
 namespace Wrapper.Postgres.Repairing;
 
 /// <summary>
-/// Answers two questions for the repair planner about each object in a finished <see cref="RemovalPlan"/>: which statement drops the
-/// object, and what must be created in the object's place afterwards.
+/// Describes what happens to each object that a schema repair drops. It writes the DROP statement, and finds the replacement object, if
+/// there is one. The <see cref="RemovalPlan"/>, which lists the dropped objects, must be complete.
 /// </summary>
 /// <param name="differences">The differences that the repair deals with.</param>
 internal sealed class DroppedObjects(
@@ -71,13 +71,14 @@ internal sealed class DroppedObjects(
             return true;
         }
 
-        // Dropping a table also drops the table's members. But a member (an index or a constraint, for example) might have to be dropped
-        // earlier. For example, when two dropped tables refer to each other, the foreign key of each table prevents the other table from
-        // being dropped first.
+        // Dropping a table also drops its members, such as its indexes and constraints. But some members must be dropped earlier. For
+        // example, two dropped tables can have foreign keys to each other. Neither table can be dropped until one of the keys is gone.
         return actualObject.Kind != ObjectKind.Column && DependsOnAnotherDroppedObject(actualObject, droppedParent);
     }
 
-    /// <summary>Whether a member depends on a dropped object that is neither the member's parent nor a member of that parent.</summary>
+    /// <summary>
+    /// Whether the member depends on a dropped object outside its parent. An example is a foreign key to another dropped table.
+    /// </summary>
     private bool DependsOnAnotherDroppedObject(SchemaObject member, SchemaObject parent)
     {
         var droppedDependencies = actualSchema.FindAll(member.DependsOn).Where(removals.IsDropped);

@@ -4,7 +4,8 @@ using Wrapper.Schemas.Descriptions;
 namespace Wrapper.Postgres.Repairing;
 
 /// <summary>
-/// One way in which the privileges on a database object differ from PostgreSQL's built-in defaults for that kind of object.
+/// A privilege that was granted or revoked on a database object. PostgreSQL's built-in default privileges are the starting point, so they
+/// are not listed.
 /// </summary>
 /// <remarks>
 /// A schema description stores these as a list in the <see cref="SchemaProperty.Grants"/> property. An item such as <c>SELECT TO app</c>

@@ -39,8 +39,8 @@ internal static class GrantStatements
     }
 
     /// <summary>
-    /// Returns the word under which GRANT and default privileges know the object's kind. For example, a view counts as a <c>TABLE</c>.
-    /// Returns null for all other kinds, such as indexes and columns.
+    /// Returns the keyword for the object's kind in GRANT statements. For example, the keyword for a view is <c>TABLE</c>. Returns null for
+    /// a kind without such a keyword, such as an index or a column.
     /// </summary>
     public static string? GetObjectClass(SchemaObject schemaObject) =>
         schemaObject.Kind switch
@@ -74,7 +74,7 @@ internal static class GrantStatements
             return "";
         }
 
-        // For default privileges, the Signature field holds a role. The privileges apply to the objects that this role creates.
+        // For default privileges, the Signature field contains a role. The privileges apply to the objects that this role creates.
         var prefix = $"ALTER DEFAULT PRIVILEGES FOR ROLE {schemaObject.Signature} ";
         if (schemaObject.Schema is not null)
         {

@@ -51,7 +51,7 @@ internal static class ObjectAlterations
         properties.All(property => CanAlter(kind, property));
 
     /// <summary>Whether PostgreSQL has a statement that changes this property on an existing object of this kind.</summary>
-    /// <remarks><c>Firing</c> says whether a trigger or a rule is enabled. <c>Server</c> is the server of a foreign table.</remarks>
+    /// <remarks><c>EnabledState</c> says whether a trigger or a rule is enabled.</remarks>
     private static bool CanAlter(ObjectKind kind, string property) =>
         kind switch
         {

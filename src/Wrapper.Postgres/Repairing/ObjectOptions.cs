@@ -12,12 +12,12 @@ namespace Wrapper.Postgres.Repairing;
 internal sealed class ObjectOptions(SchemaDescription expectedSchema)
 {
     /// <summary>
-    /// Whether a difference in this property is repaired by this class or by <see cref="PrivilegeRepair"/>. Such a difference never
-    /// requires that the object is altered in another way, or dropped.
+    /// Whether this class or <see cref="PrivilegeRepair"/> repairs a difference in the property. The object then does not have to be
+    /// dropped, or altered in any other way.
     /// </summary>
     /// <remarks>
-    /// The state of the triggers behind a foreign key is deliberately not included. A key that was disabled is dropped and added again,
-    /// because that checks the rows that were written in the meantime.
+    /// The result is deliberately false for the state of a foreign key's triggers. A disabled key must be dropped and added again. Adding
+    /// the key checks the rows that were written while the key was disabled.
     /// </remarks>
     public static bool IsOptionOrPrivilege(string property) =>
         SchemaProperty.IsHarmless(property) // Comments and tuning settings.
@@ -164,7 +164,8 @@ internal sealed class ObjectOptions(SchemaDescription expectedSchema)
             return [$"{alterTable} CLUSTER ON {PostgresNames.Quote(expectedIndex.Name)}"];
         }
 
-        // A table has at most one such index. If another index is expected to have the mark, that index's repair moves the mark.
+        // A table is clustered on at most one index. If another index is the expected one, the repair of that index writes CLUSTER ON. That
+        // statement also unmarks this index, so nothing is needed here. An index always has a parent table.
         var table = expectedSchema.ParentOf(expectedIndex)!;
         var isClusteredOnAnotherIndex = expectedSchema.MembersOf(table).Any(member => member.Has(SchemaProperty.Clustered));
         return isClusteredOnAnotherIndex ? [] : [$"{alterTable} SET WITHOUT CLUSTER"];

@@ -29,8 +29,8 @@ internal sealed class PostgresComparisonRules : IComparisonRules
     public bool IsThirdPartyObject(SchemaObject schemaObject) => ThirdPartyObjects.Contains(schemaObject);
 
     /// <summary>
-    /// Returns a text such as "the name public.users" if the object has a name that no other object can have at the same time. Within a
-    /// schema, no two tables, views, sequences or indexes can have the same name. Returns null for other objects.
+    /// Returns a text such as "the name public.users" for a table, view, sequence or index. These objects share one namespace in a schema,
+    /// so the name can belong to only one of them. A constraint with an index also uses such a name. Returns null for other objects.
     /// </summary>
     public string? DescribeExclusiveResource(SchemaObject schemaObject)
     {
@@ -96,7 +96,7 @@ internal sealed class PostgresComparisonRules : IComparisonRules
         return lines;
     }
 
-    /// <summary>Gives each expected NOT NULL constraint the name that the actual constraint has, so that the names never differ.</summary>
+    /// <summary>Copies the names of the actual NOT NULL constraints into the expected schema, so that the names never differ.</summary>
     private static SchemaDescription CopyNotNullNames(SchemaDescription expectedSchema, SchemaDescription actualSchema)
     {
         var objects = new List<SchemaObject>();
@@ -137,7 +137,9 @@ internal sealed class PostgresComparisonRules : IComparisonRules
                 or SchemaProperty.SqlBody
                 or SchemaProperty.Using;
 
-    /// <summary>Whether one view could have these two lists of columns, such as <c>id integer, year numeric</c>, on two versions.</summary>
+    /// <summary>
+    /// Whether two column lists, such as <c>id integer, year numeric</c>, might be the same view on different server versions.
+    /// </summary>
     private static bool MayBeSameViewColumns(string expectedColumns, string actualColumns)
     {
         // A column without an alias gets the name ?column? on some versions, and a better name on others.

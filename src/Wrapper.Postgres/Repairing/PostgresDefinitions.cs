@@ -5,6 +5,10 @@ namespace Wrapper.Postgres.Repairing;
 
 /// <summary>Writes the PostgreSQL statements that create and drop the objects of a schema description, for a repair script.</summary>
 /// <param name="schema">The description that the objects come from. It supplies the columns of a table and the parent of a member.</param>
+/// <remarks>
+/// <c>OptionalClause(property, before, after)</c> writes the property's value between two texts. It writes nothing if the object lacks the
+/// property.
+/// </remarks>
 internal sealed class PostgresDefinitions(SchemaDescription schema)
 {
     /// <summary>
@@ -15,7 +19,7 @@ internal sealed class PostgresDefinitions(SchemaDescription schema)
     {
         var statements = new List<string> { BuildCreateStatement(schemaObject) };
 
-        // A new trigger or rule is enabled. Firing holds any other state, such as DISABLE, which needs a second statement.
+        // A new trigger or rule is enabled. EnabledState is set only for another state, such as DISABLE, which needs a second statement.
         if (schemaObject.Has(SchemaProperty.EnabledState))
         {
             statements.Add(SetEnabledState(schemaObject));
@@ -82,7 +86,9 @@ internal sealed class PostgresDefinitions(SchemaDescription schema)
     public static string DefineIdentity(SchemaObject column) =>
         $"GENERATED {column[SchemaProperty.Identity]} AS IDENTITY ({FormatSequenceOptions(column)})";
 
-    /// <summary>Writes the options of a sequence. A description separates the options with commas, but SQL takes no commas there.</summary>
+    /// <summary>
+    /// Writes the options of a sequence. A description separates the options with commas, but SQL does not allow commas there.
+    /// </summary>
     public static string FormatSequenceOptions(SchemaObject sequenceOrIdentityColumn)
     {
         var options = sequenceOrIdentityColumn[SchemaProperty.Options] ?? "";

@@ -3,7 +3,9 @@ using Wrapper.Schemas.Descriptions;
 
 namespace Wrapper.Postgres.Repairing;
 
-/// <summary>Answers questions about a PostgreSQL schema description for the classes that write repair statements.</summary>
+/// <summary>
+/// Lookups in a PostgreSQL schema description, such as finding a table's parent tables. They are used to write repair statements.
+/// </summary>
 internal static class PostgresLookups
 {
     /// <summary>

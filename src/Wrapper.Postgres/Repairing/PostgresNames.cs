@@ -24,7 +24,7 @@ internal static class PostgresNames
     /// <summary>Quotes a name if necessary. For example, <c>email</c> stays as it is, and <c>user</c> becomes <c>"user"</c>.</summary>
     public static string Quote(string name) => NeedsQuotes(name) ? PostgresDialect.Quote(name) : name;
 
-    /// <summary>Removes the quotes from a name, which gives the name as the catalog stores it.</summary>
+    /// <summary>Removes the quotes from a name. The result is the name as the catalog stores it.</summary>
     public static string Unquote(string sqlName)
     {
         var tokens = SqlTerms.Tokenize(sqlName, PostgresSyntax.Instance.Rules);

@@ -8,9 +8,9 @@ namespace Wrapper.Postgres.Repairing;
 /// </summary>
 /// <remarks>
 /// The planner first decides for each difference whether the object is created, dropped or altered in place. An object that cannot be
-/// altered is dropped and created again. The same happens to every object that would block a change, such as a view on a column whose type
-/// changes. When all decisions are made, the planner writes the statements, and <see cref="StatementSchedule"/> sorts the statements by
-/// their dependencies. An instance plans one repair.
+/// altered is dropped and created again. So is every object that would block a change. For example, a view blocks a change of its column's
+/// type. When all decisions are made, the planner writes the statements. <see cref="StatementSchedule"/> then sorts them by their
+/// dependencies. An instance plans one repair.
 /// </remarks>
 internal sealed class PostgresRepairPlanner(
     SchemaDescription expectedSchema,
@@ -19,7 +19,7 @@ internal sealed class PostgresRepairPlanner(
 )
 {
     /// <summary>
-    /// The objects to drop, and also the columns to change in place, because both can require dropping dependent objects.
+    /// The objects to drop, and the columns to change in place. Both are in one plan, because both can force other objects to be dropped.
     /// </summary>
     private readonly RemovalPlan removals = new(expectedSchema, actualSchema);
 
@@ -37,8 +37,8 @@ internal sealed class PostgresRepairPlanner(
             PlanDifference(difference);
         }
 
-        // An object might have been planned for altering before it turned out to block another repair. Such an object is dropped
-        // and then created as expected, so altering it is unnecessary.
+        // An object might have ALTER statements already, and then be dropped because it blocks another repair. The object is created again
+        // with its expected definition, so those ALTER statements are removed.
         schedule.RemoveStatementsFor(removals.IsDropped);
 
         ScheduleDrops();
@@ -49,8 +49,8 @@ internal sealed class PostgresRepairPlanner(
 
     private void PlanDifference(Difference difference)
     {
-        // The expected object is looked up again by its label, such as "table public.users". The caller might have changed the expected
-        // schema since the comparison: a property that must not be repaired has been set to its actual value there.
+        // The expected object is looked up again by its label, such as "table public.users", because difference.Expected might be out of
+        // date. The caller can exclude a property from the repair by copying its actual value into the expected schema.
         var expectedObject = difference.Expected is null ? null : expectedSchema.Find(difference.Expected.Label);
         var actualObject = difference.Actual;
 
@@ -83,8 +83,8 @@ internal sealed class PostgresRepairPlanner(
     }
 
     /// <summary>
-    /// Whether the object is a check constraint that its table is expected to inherit. Such a constraint looks unexpected while the table
-    /// is detached from its parent. The constraint must stay, because PostgreSQL attaches only a table that has the parent's checks.
+    /// Whether the object is a check constraint that its table should inherit from a parent table. While the table is detached from the
+    /// parent, the constraint looks unexpected. But it must stay, because PostgreSQL attaches a table only if it has the parent's checks.
     /// </summary>
     private bool IsCheckOfExpectedParentTable(SchemaObject actualObject)
     {
@@ -126,7 +126,9 @@ internal sealed class PostgresRepairPlanner(
         }
     }
 
-    /// <summary>A column that is expected to be generated is dropped and added again, unless only its NOT NULL has changed.</summary>
+    /// <summary>
+    /// Whether the column can be changed in place. For a generated column, that is possible only if nothing but NOT NULL differs.
+    /// </summary>
     private static bool CanAlterColumn(SchemaObject expectedColumn, List<string> changedProperties) =>
         !expectedColumn.Has(SchemaProperty.Generated)
         || changedProperties.TrueForAll(property => property is SchemaProperty.NotNull or SchemaProperty.NotNullOptions);
@@ -191,7 +193,7 @@ internal sealed class PostgresRepairPlanner(
             }
             else if (!change.ActualColumn.Has(SchemaProperty.Inherited))
             {
-                // This unexpected column stays, so it gets its present definition back. An unexpected inherited column needs no
+                // This unexpected column is not dropped, so its current definition is restored. An unexpected inherited column needs no
                 // statements, because it is dropped together with the parent table's column.
                 ScheduleColumnChange(change, targetColumn: change.ActualColumn);
             }

@@ -4,8 +4,8 @@ using Wrapper.Schemas.Descriptions;
 namespace Wrapper.Postgres.Repairing;
 
 /// <summary>
-/// Compares SQL that PostgreSQL has printed, such as the definition of a view or of a check constraint, to find drift (a difference between
-/// a database's actual schema and its expected schema).
+/// Compares two SQL definitions that PostgreSQL has printed, such as two definitions of a view. The comparison is used to find drift, which
+/// is a difference between a database's actual schema and its expected schema.
 /// </summary>
 /// <remarks>
 /// PostgreSQL stores such a definition as a parse tree, and prints the tree on request. The printed text can change although the
@@ -27,8 +27,9 @@ internal static class PrintedSql
     }
 
     /// <summary>
-    /// Whether two major versions could have printed these texts for the same definition. The answer is yes if either text uses syntax that
-    /// the versions print differently. Otherwise the texts must be equal, apart from casts, parentheses and quotes.
+    /// Whether two major versions could have printed these texts for the same definition. Some syntax is printed differently by different
+    /// versions. If either text has such syntax, the texts cannot be compared, so the result is true. Otherwise the texts must be equal,
+    /// apart from casts, parentheses and quotes.
     /// </summary>
     public static bool MayBeEquivalentAcrossVersions(string firstSql, string secondSql)
     {
@@ -64,7 +65,7 @@ internal static class PrintedSql
     }
 
     /// <summary>
-    /// Whether the tokens contain a query, a call of a built-in function, or special syntax that stands for such a call, such as
+    /// Whether the tokens contain a query, a call of a built-in function, or special syntax for such a call, such as
     /// <c>AT TIME ZONE</c>. For example, PostgreSQL 13 prints <c>date_part('year', d)</c> where 14 prints <c>EXTRACT(year FROM d)</c>.
     /// </summary>
     private static bool HasVersionDependentSyntax(List<Term> tokens)

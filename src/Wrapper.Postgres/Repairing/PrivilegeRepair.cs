@@ -3,7 +3,7 @@ using Wrapper.Schemas.Descriptions;
 
 namespace Wrapper.Postgres.Repairing;
 
-/// <summary>Writes the statements of a repair script that give objects their expected owners and grants.</summary>
+/// <summary>Writes the statements of a repair script that set the expected owners and grants of objects.</summary>
 /// <remarks>
 /// A <see cref="Grant"/> is either a privilege that was granted or a built-in privilege that was revoked. Undoing a grant therefore means
 /// running its opposite, which can be a REVOKE or a GRANT statement.
@@ -59,8 +59,8 @@ internal sealed class PrivilegeRepair(SchemaDescription expectedSchema, SchemaDe
         var owner = FindExpectedOwner(newObject);
         var expectedGrants = Grant.ReadAll(newObject);
 
-        // If the expected schema was recorded without grants, and the object did not exist before, nothing says which grants the object
-        // should have. The grants from default privileges then stay.
+        // The expected schema might have been recorded without grants. If the object is also new, its correct grants are unknown. In that
+        // case the object keeps the grants that it gets from default privileges.
         var grantsToUndo = new List<Grant>();
         var areGrantsKnown = expectedSchema.Coverage.HasFlag(Coverage.Grants) || actualSchema.Contains(newObject);
         if (areGrantsKnown)
@@ -76,7 +76,7 @@ internal sealed class PrivilegeRepair(SchemaDescription expectedSchema, SchemaDe
 
     private static bool NeedsNewOwner(SchemaObject expectedObject, SchemaObject actualObject)
     {
-        // A sequence that stays with its owning column changes its owner together with that column's table.
+        // If a column owns the sequence, the sequence automatically gets the owner of that column's table. It needs no statement.
         var expectedColumn = expectedObject[SchemaProperty.OwnedBy];
         var followsItsTable = expectedColumn is not null && expectedColumn == actualObject[SchemaProperty.OwnedBy];
         return !followsItsTable && expectedObject[SchemaProperty.Owner] != actualObject[SchemaProperty.Owner];
@@ -85,7 +85,7 @@ internal sealed class PrivilegeRepair(SchemaDescription expectedSchema, SchemaDe
     /// <summary>Returns the role that should own the object. Returns null if that is unknown, or if such objects have no owner.</summary>
     private string? FindExpectedOwner(SchemaObject schemaObject)
     {
-        // For an entry of ALTER DEFAULT PRIVILEGES, the Signature field holds the role that the entry belongs to.
+        // For an entry of ALTER DEFAULT PRIVILEGES, the Signature field contains the role that the entry belongs to.
         if (schemaObject.Kind == ObjectKind.DefaultPrivileges)
         {
             return schemaObject.Signature;
@@ -103,8 +103,8 @@ internal sealed class PrivilegeRepair(SchemaDescription expectedSchema, SchemaDe
             return schemaObject[SchemaProperty.Owner];
         }
 
-        // Without a recorded owner, the object goes to the migrator, which is the role that ran the migrations in this database.
-        // This applies only to the kinds that GRANT knows, such as tables and functions, and not to indexes or columns.
+        // If no owner was recorded, the owner is the migrator: the role that ran the migrations in this database. This applies only to
+        // objects with a keyword in GRANT, such as tables and functions, and not to indexes or columns.
         var needsOwner = GrantStatements.GetObjectClass(schemaObject) is not null;
         return needsOwner ? actualSchema.MigratorRole : null;
     }

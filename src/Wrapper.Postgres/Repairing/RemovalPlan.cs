@@ -6,9 +6,9 @@ namespace Wrapper.Postgres.Repairing;
 /// <summary>Collects the objects that a schema repair must drop, and the columns that the repair must change in place.</summary>
 /// <remarks>
 /// PostgreSQL refuses to drop an object, or to change a column's type, while other objects depend on it. <c>DROP ... CASCADE</c> would
-/// get around that, but would also remove objects that the script does not mention. So this class follows the dependencies itself, and
-/// every dependent object is dropped by name. A dependent column keeps its values where possible, and only loses its default or its type
-/// for a while (this is called detaching the column). The repair planner later creates the dropped objects again.
+/// avoid that error, but would also remove objects that the script does not mention. So this class follows the dependencies itself, and
+/// every dependent object is dropped by name. The repair planner later creates the dropped objects again. A dependent column is usually not
+/// dropped, but "detached": it keeps its values, and temporarily loses its default or its type.
 /// </remarks>
 internal sealed class RemovalPlan
 {
@@ -100,8 +100,8 @@ internal sealed class RemovalPlan
     private List<SchemaObject> GetDependents(SchemaObject actualObject) => dependentsByLabel.GetValueOrDefault(actualObject.Label) ?? [];
 
     /// <summary>
-    /// Whether PostgreSQL adapts the dependent object by itself when a column gets a new type. PostgreSQL does that for indexes and
-    /// constraints. But a cast in the definition would stay as it is, and the definition would then differ from the expected definition.
+    /// Whether PostgreSQL adapts the dependent object correctly when a column gets a new type. That is true for an index or a constraint
+    /// without a cast. PostgreSQL would keep an old cast, so the definition would differ from the expected definition.
     /// </summary>
     private static bool IsConvertedByPostgres(SchemaObject dependent)
     {
@@ -111,8 +111,8 @@ internal sealed class RemovalPlan
     }
 
     /// <summary>
-    /// Plans to drop or detach <paramref name="dependent"/> (a view, for example), so that the object that it uses,
-    /// <paramref name="dependency"/>, can be dropped or changed.
+    /// Plans to drop or detach <paramref name="dependent"/>, so that <paramref name="dependency"/> can be dropped or changed. For example,
+    /// the dependent is a view, and the dependency is a table that the view reads.
     /// </summary>
     private void RemoveDependency(SchemaObject dependent, SchemaObject dependency, Difference cause)
     {
@@ -126,7 +126,10 @@ internal sealed class RemovalPlan
         }
     }
 
-    /// <summary>A generated column can be dropped and computed again, unless the repair turns the column into a plain column.</summary>
+    /// <summary>
+    /// Whether the column's values must be kept. Generated values can be computed again, unless the column is expected to stop being
+    /// generated.
+    /// </summary>
     private bool MustKeepValues(SchemaObject actualColumn)
     {
         if (!actualColumn.Has(SchemaProperty.Generated))
@@ -177,12 +180,12 @@ internal sealed class RemovalPlan
                 return dependency.Kind == ObjectKind.Table && !IsMovedToAnotherParent(dependent);
 
             case ObjectKind.Extension:
-                // Dropping an extension can lose data, so an extension is never dropped only to make way for another change.
+                // Dropping an extension can lose data, so an extension is never dropped only to allow another change.
                 return false;
 
             case ObjectKind.Publication:
-                // PostgreSQL removes a dropped table from a publication by itself. The publication has to be created again only if the
-                // table is expected, and must therefore be published after the repair.
+                // PostgreSQL removes a dropped table from a publication automatically. If the table is in the expected schema, the repair
+                // creates it again. The publication must then be created again too, so that it includes the new table.
                 var publishedObject = actualSchema.GetParentOrSelf(dependency);
                 return expectedSchema.Contains(publishedObject);
 

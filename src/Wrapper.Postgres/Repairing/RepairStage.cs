@@ -1,8 +1,8 @@
 namespace Wrapper.Postgres.Repairing;
 
 /// <summary>
-/// The stages of a script that repairs a PostgreSQL schema, in the order in which they run. The script first removes everything that is
-/// in the way, and then builds everything that is expected. <see cref="StatementSchedule"/> sorts the statements by their stage.
+/// The stages of a script that repairs a PostgreSQL schema, in the order in which they run. The script first removes objects that are
+/// unexpected or that block a change. Then it builds the expected objects. <see cref="StatementSchedule"/> sorts statements by stage.
 /// </summary>
 internal enum RepairStage
 {
@@ -20,7 +20,7 @@ internal enum RepairStage
     /// <summary>Creates and alters objects. An object is built after the objects that it depends on.</summary>
     Build,
 
-    /// <summary>Sets what needs the finished objects, such as comments, grants and the attachment of partitions.</summary>
+    /// <summary>Runs the statements that need finished objects, such as comments, grants and <c>ATTACH PARTITION</c>.</summary>
     Configure,
 
     /// <summary>

@@ -4,8 +4,8 @@ using Wrapper.Schemas.Descriptions;
 namespace Wrapper.Postgres.Repairing;
 
 /// <summary>
-/// Reduces a definition that PostgreSQL has printed to a list of tokens that is the same before and after a dump and restore. The schema
-/// comparison compares these lists, so that a restored database does not seem to differ from the original.
+/// Normalizes an SQL definition that PostgreSQL has printed, and returns its tokens. The tokens are the same before and after a dump and
+/// restore. The schema comparison compares these tokens, so that a restored database does not seem to differ from the original.
 /// </summary>
 /// <remarks>
 /// A restore parses the printed text again, and the new parse tree prints differently in three ways:
@@ -117,7 +117,7 @@ internal sealed class RestoredSqlNormalizer
         }
         else if (token.Is("]") && openBrackets.Count > 0)
         {
-            // The cast after an empty array stays, because that cast is all that gives the array a type.
+            // The cast after an empty array is kept, because an empty array has no elements that show its type.
             var closesArray = openBrackets.Pop();
             var isEmpty = IsPreviousToken("[");
             if (closesArray && !isEmpty)

@@ -8,8 +8,8 @@ namespace Wrapper.Postgres.Repairing;
 /// </summary>
 /// <remarks>
 /// The migrator is the role that ran the migrations. The expected schema might have been recorded in a database with another migrator, for
-/// example <c>ci</c> instead of <c>deploy</c>. This class then replaces <c>ci</c> with <c>deploy</c>, except where the actual object
-/// also has <c>ci</c> as that owner or in that grant.
+/// example <c>ci</c> instead of <c>deploy</c>. This class then replaces <c>ci</c> with <c>deploy</c> in owners and grants. An owner or a
+/// grant that already matches the actual object is not changed.
 /// </remarks>
 /// <param name="coverage">The optional parts, such as owners, that are going to be compared.</param>
 internal sealed class RoleMapping(SchemaDescription expectedSchema, SchemaDescription actualSchema, Coverage coverage)

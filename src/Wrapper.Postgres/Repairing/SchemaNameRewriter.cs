@@ -5,8 +5,8 @@ using Wrapper.Schemas.Descriptions;
 namespace Wrapper.Postgres.Repairing;
 
 /// <summary>
-/// Replaces the schema in the qualified names of an SQL definition, for a <see cref="SchemaRelocation"/>. Only names in the source schema
-/// change, which is the schema in which the definition was recorded. The rest of the text stays exactly as it is.
+/// Replaces the schema name in an SQL definition, for a <see cref="SchemaRelocation"/>. Only names in the "source schema" change. That is
+/// the default schema of the database in which the definition was recorded. The rest of the text stays exactly as it is.
 /// </summary>
 /// <example>
 /// When the objects move from <c>public</c> to <c>tenant</c>, <c>REFERENCES public.users(id)</c> becomes
@@ -86,7 +86,7 @@ internal sealed class SchemaNameRewriter(SchemaPlacement placement)
             objectName = definedObject.Parent;
         }
 
-        // A name that the description does not list belongs to an extension.
+        // A schema description lists all objects except those of extensions. So an unknown name must belong to an extension.
         return placement.FindSchemaOf(objectName) ?? placement.ExtensionSchema;
     }
 }

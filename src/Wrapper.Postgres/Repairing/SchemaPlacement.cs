@@ -4,10 +4,10 @@ namespace Wrapper.Postgres.Repairing;
 
 /// <summary>Decides for a <see cref="SchemaRelocation"/> in which PostgreSQL schema each expected object should be.</summary>
 /// <remarks>
-/// A migration that says <c>CREATE TABLE users</c> creates the table in the default schema, which depends on the search path. That might be
-/// <c>public</c> where the expected description was recorded (the source schema), and <c>tenant</c> in the actual database (the target
-/// schema). A migration that says <c>CREATE TABLE public.users</c> always uses <c>public</c>. A description does not record which form was
-/// used, so this class looks for each object in both schemas of the actual database.
+/// A migration that says <c>CREATE TABLE users</c> creates the table in the default schema. That schema can differ between databases. The
+/// "source schema" is the default where the expected description was recorded, for example <c>public</c>. The "target schema" is the
+/// default in the actual database, for example <c>tenant</c>. But <c>CREATE TABLE public.users</c> always uses <c>public</c>. A description
+/// does not record which form the migration used. So this class looks for each object in both schemas of the actual database.
 /// </remarks>
 internal sealed class SchemaPlacement
 {
@@ -66,11 +66,11 @@ internal sealed class SchemaPlacement
         var namesInSource = CollectObjectNames(actualDescription, SourceSchema);
         var namesInTarget = CollectObjectNames(actualDescription, TargetSchema);
 
-        // The migrations evidently used the target schema if any expected object is there, or if none is in the source schema.
+        // Assume that the migrations used the target schema if any expected object is there, or if none is in the source schema.
         var usesTargetSchema = expectedNames.Overlaps(namesInTarget) || !expectedNames.Overlaps(namesInSource);
 
         // If another installation of dbwrap keeps its migration history in the source schema, the tables there belong to that installation.
-        // Such a table must not hide the fact that this installation's table of the same name is missing.
+        // So a table there is not accepted as the expected table, even if it has the same name.
         var actualSourceSchema = actualDescription.Find($"schema {SchemaObject.JoinNames(SourceSchema)}");
         var isSourceOfOtherInstallation = actualSourceSchema is not null && actualSourceSchema.HoldsAnotherHistory;
 

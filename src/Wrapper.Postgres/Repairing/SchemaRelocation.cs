@@ -4,7 +4,7 @@ using Wrapper.Schemas.Descriptions;
 namespace Wrapper.Postgres.Repairing;
 
 /// <summary>
-/// Moves the objects of the expected description into the PostgreSQL schema that the actual database uses, before the two are compared.
+/// Rewrites an expected schema description so that it uses the same PostgreSQL schema as the actual database.
 /// For example, the description might come from a database that uses the schema <c>public</c>, while this database uses <c>tenant</c>. The
 /// description then has to say <c>tenant.users</c> wherever it said <c>public.users</c>, or every object would be reported as a difference.
 /// </summary>

@@ -4,9 +4,9 @@ using Wrapper.Schemas.Descriptions;
 namespace Wrapper.Postgres.Repairing;
 
 /// <summary>
-/// Writes the <c>ALTER SEQUENCE</c> statements of a repair script. They change a sequence's type, its options and the column that owns
-/// the sequence. The sequence's current value is handled by <see cref="SequenceRepair"/>. The actual sequence is the sequence in the
-/// database, and the expected sequence is what the migrations should have produced.
+/// Writes the <c>ALTER SEQUENCE</c> statements of a repair script. They change a sequence's type, its options and its owning column. The
+/// sequence's current value is handled by <see cref="SequenceRepair"/>. The actual sequence is the sequence in the database. The expected
+/// sequence is what the migrations should have produced.
 /// </summary>
 internal static class SequenceAlterations
 {

@@ -4,8 +4,9 @@ using Wrapper.Schemas.Descriptions;
 namespace Wrapper.Postgres.Repairing;
 
 /// <summary>
-/// Writes the statements of a repair script that move a sequence past the numbers in the existing rows. Without them, a sequence that was
-/// missing, or that a column did not use for a while, would hand out numbers that rows already have. A sequence is never moved back.
+/// Writes the statements of a repair script that move a sequence past the numbers in the existing rows. They are needed if the sequence was
+/// missing, or if a column did not use it for a while. Otherwise the sequence would return numbers that rows already have. A sequence is
+/// never moved back.
 /// </summary>
 /// <example>
 /// <code>
@@ -36,7 +37,7 @@ internal sealed class SequenceRepair(SchemaDescription expectedSchema, SchemaDes
         return statements;
     }
 
-    /// <summary>Writes the statements for an existing column that gets its identity or its default back.</summary>
+    /// <summary>Writes the statements for an existing column whose identity or default is restored by the script.</summary>
     public List<StagedStatement> AdvanceSequencesOfColumn(SchemaObject expectedColumn, SchemaObject actualColumn)
     {
         var getsIdentity = expectedColumn.Has(SchemaProperty.Identity) && !actualColumn.Has(SchemaProperty.Identity);
@@ -97,7 +98,7 @@ internal sealed class SequenceRepair(SchemaDescription expectedSchema, SchemaDes
             || body.Contains($"{sequence.Name}\"'", StringComparison.Ordinal);
     }
 
-    /// <summary>Writes the statement for one sequence and one column. The list is empty if the column cannot hold a number.</summary>
+    /// <summary>Writes the statement for one sequence and one column. The list is empty if the column cannot contain a number.</summary>
     private List<StagedStatement> AdvancePastColumn(SchemaObject sequenceOrIdentityColumn, SchemaObject column)
     {
         // The first option is always the start, such as "START WITH 1". The second is the increment, such as "INCREMENT BY -1".
@@ -135,7 +136,9 @@ internal sealed class SequenceRepair(SchemaDescription expectedSchema, SchemaDes
         return [new StagedStatement(sql, RepairStage.Finish)];
     }
 
-    /// <summary>Writes an expression such as <c>max(id)::bigint</c>. Returns null if the column holds neither numbers nor text.</summary>
+    /// <summary>
+    /// Writes an expression such as <c>max(id)::bigint</c>. Returns null if the column's type is neither a number nor text.
+    /// </summary>
     private string? SelectLastUsedNumber(SchemaObject column, bool isDescending)
     {
         var aggregate = isDescending ? "min" : "max";

@@ -4,13 +4,13 @@ using Wrapper.Schemas.Descriptions;
 namespace Wrapper.Postgres.Repairing;
 
 /// <summary>
-/// Splits the comma-separated lists that a schema description stores in a single property, such as the labels of an enum type or the
-/// grants on a table. A comma inside quotes, parentheses or square brackets does not separate items.
+/// Splits a comma-separated list, such as the labels of an enum type. A schema description stores such a list in a single property. A comma
+/// inside quotes, parentheses or square brackets does not separate items.
 /// </summary>
 /// <example><c>'a, b', round(x, 2)</c> has the two items <c>'a, b'</c> and <c>round(x, 2)</c>.</example>
 internal static class SqlList
 {
-    /// <summary>Returns the items without the whitespace around them. Null, which stands for an absent property, has no items.</summary>
+    /// <summary>Returns the items without the whitespace around them. A null list (an absent property) has no items.</summary>
     public static List<string> Split(string? list)
     {
         if (list is null)

@@ -76,8 +76,8 @@ internal sealed class StatementSchedule(
     }
 
     /// <summary>
-    /// A transaction cannot use an enum label that the same transaction has added. If the statement of another object mentions the new
-    /// label or its type, the label is therefore added before the transaction begins.
+    /// Moves an <c>ADD VALUE</c> statement before the transaction if the script might use the new enum label. PostgreSQL cannot use a label
+    /// in the transaction that adds it. The label counts as used if a statement for another object mentions the label or the enum type.
     /// </summary>
     private Entry MoveBeforeTransactionIfNeeded(Entry entry)
     {

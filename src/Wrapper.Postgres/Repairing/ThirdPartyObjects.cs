@@ -4,9 +4,9 @@ using Wrapper.Schemas.Descriptions;
 namespace Wrapper.Postgres.Repairing;
 
 /// <summary>
-/// Recognises the objects that connection poolers, monitoring tools, replication tools and hosting services create in a PostgreSQL
-/// database. The drift check, which compares a database with what its migrations produce, would otherwise report these objects as
-/// unexpected. In a pattern, <c>*</c> matches any text.
+/// Recognises database objects that other programs create, such as connection poolers, monitoring tools and hosting services. The drift
+/// check compares a database with the result of its migrations, and must not report these objects as unexpected. In a pattern, <c>*</c>
+/// matches any text.
 /// </summary>
 internal static class ThirdPartyObjects
 {
@@ -65,8 +65,8 @@ internal static class ThirdPartyObjects
             return MatchesAny(ExtensionPatterns, schemaObject.Name);
         }
 
-        // The object belongs to a table, as a column or an index does. The comparison asks about such an object only if the migrations
-        // created the table. An extra column or index on such a table must be reported.
+        // This is a member of a table, such as a column or an index. This method is called for a member only if the migrations created its
+        // table. An extra member of such a table must be reported, so it is never treated as third-party.
         if (schemaObject.Parent is not null)
         {
             return false;

@@ -3,13 +3,12 @@ using Wrapper.Schemas.Descriptions;
 namespace Wrapper.Postgres.Repairing;
 
 /// <summary>
-/// Writes the statements of a repair script that enable or disable triggers for which a schema description has no separate object. These
-/// are the internal triggers that enforce a foreign key, and the copies that a trigger has on the partitions of its table.
+/// Writes the statements of a repair script that enable or disable two special kinds of trigger. These are the internal triggers of a
+/// foreign key, and the copies of a trigger on partitions. A schema description has no separate objects for them.
 /// </summary>
 /// <remarks>
 /// The description stores their states in the <see cref="SchemaProperty.TriggerStatesByTable"/> property of the foreign key or of the
-/// original trigger.
-/// That property is a list such as <c>DISABLE ON public.orders, ENABLE ALWAYS ON public.users</c>.
+/// original trigger. That property is a list such as <c>DISABLE ON public.orders, ENABLE ALWAYS ON public.users</c>.
 /// </remarks>
 internal static class TriggerStates
 {
@@ -24,7 +23,7 @@ internal static class TriggerStates
 
     private static string RestoreOnTable(SchemaObject triggerOrConstraint, string entry)
     {
-        // "DISABLE ON public.orders" gives the state DISABLE and the table public.orders.
+        // "DISABLE ON public.orders" is split into the state DISABLE and the table public.orders.
         var parts = entry.Split(StateAndTableSeparator, count: 2);
         var state = parts[0];
         var table = parts.Length > 1 ? parts[1] : triggerOrConstraint.ParentSqlName();

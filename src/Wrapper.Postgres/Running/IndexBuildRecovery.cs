@@ -33,7 +33,7 @@ internal sealed class IndexBuildRecovery
         this.build = build;
     }
 
-    /// <summary>Gives the recovery for a statement that builds an index concurrently, or null for any other statement.</summary>
+    /// <summary>Returns the recovery for a statement that builds an index concurrently, or null for any other statement.</summary>
     public static IndexBuildRecovery? TryCreate(ISqlSession session, SqlScript script, Statement statement)
     {
         var builds = script.Analyze(statement).Operations.OfType<CreateIndex>();
@@ -57,7 +57,7 @@ internal sealed class IndexBuildRecovery
         }
     }
 
-    /// <summary>Drops what an unfinished build has left, and tells whether the statement has to run again.</summary>
+    /// <summary>Drops the invalid index of an unfinished build, and returns whether the statement has to run again.</summary>
     /// <param name="indexIdsBefore">The result of <see cref="ListIndexIds"/> from before the statement ran.</param>
     public StatementRecovery Recover(string? indexIdsBefore)
     {
@@ -70,7 +70,7 @@ internal sealed class IndexBuildRecovery
     }
 
     /// <summary>
-    /// Tells whether a new index looks like the one that the statement builds. Someone else might have added an index too.
+    /// Returns whether a new index looks like the one that the statement builds. Someone else might have added an index too.
     /// </summary>
     private bool MatchesStatement(ExistingIndex index)
     {

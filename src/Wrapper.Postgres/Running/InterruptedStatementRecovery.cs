@@ -3,12 +3,12 @@ using Wrapper.Postgres.Dialect;
 namespace Wrapper.Postgres.Running;
 
 /// <summary>
-/// Finds out what became of a statement that failed or was interrupted outside a transaction, and cleans up after the statement. Nothing
-/// rolls such a statement back, so it might be done, not done, or half done.
+/// Recovers from a statement that failed or was interrupted outside a transaction. Such a statement is not rolled back, so it might be
+/// done, not done, or half done. This class determines which, and cleans up.
 /// </summary>
 /// <remarks>
-/// Before the statement runs, <see cref="GatherEvidence"/> describes the objects that the statement is going to change. That text is the
-/// evidence, for example the oid of an index that is to be dropped. dbwrap stores the text in its journal, the <c>dbwrap_log</c> table.
+/// Before the statement runs, <see cref="GatherEvidence"/> returns a text about the objects that the statement will change. That text is
+/// the "evidence", for example the oid of the index to drop. dbwrap stores the text in its journal, the <c>dbwrap_log</c> table.
 /// <see cref="Recover"/> later compares the text with the catalogs, perhaps in another process.
 /// </remarks>
 internal sealed class InterruptedStatementRecovery(ISqlSession session, SqlScript script, Statement statement)
@@ -76,14 +76,14 @@ internal sealed class InterruptedStatementRecovery(ISqlSession session, SqlScrip
         return IsSafeToRepeat() ? StatementRecovery.RunAgain : StatementRecovery.InDoubt;
     }
 
-    /// <summary>Gives the name of the index in a <c>DROP INDEX CONCURRENTLY</c>, or null for any other statement.</summary>
+    /// <summary>Returns the name of the index in a <c>DROP INDEX CONCURRENTLY</c>, or null for any other statement.</summary>
     private QualifiedName? FindConcurrentlyDroppedIndex()
     {
         var drops = script.Analyze(statement).Operations.OfType<DropObject>();
         return drops.FirstOrDefault(drop => drop.IsConcurrent)?.Name;
     }
 
-    /// <summary>Gives the oid of an index, or null if the index does not exist.</summary>
+    /// <summary>Returns the oid of an index, or null if the index does not exist.</summary>
     private string? FindIndexId(QualifiedName index)
     {
         var row = session.Read("SELECT pg_catalog.to_regclass($1)::oid", PostgresDialect.Quote(index))[0];
@@ -111,7 +111,7 @@ internal sealed class InterruptedStatementRecovery(ISqlSession session, SqlScrip
         }
     }
 
-    /// <summary>Tells whether running the statement twice has the same effect as running it once.</summary>
+    /// <summary>Returns whether running the statement twice has the same effect as running it once.</summary>
     private bool IsSafeToRepeat()
     {
         var reader = script.Read(statement);

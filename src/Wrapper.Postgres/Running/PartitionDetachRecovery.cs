@@ -4,8 +4,8 @@ namespace Wrapper.Postgres.Running;
 
 /// <summary>
 /// Cleans up after an <c>ALTER TABLE … DETACH PARTITION … CONCURRENTLY</c> that failed or was interrupted. That statement cannot run in a
-/// transaction, and commits once in the middle of its work. If it is stopped after that commit, the partition's rows are already gone from
-/// the parent table. Repeating the statement then fails, and the only way forward is to finish the detach with <c>FINALIZE</c>.
+/// transaction, and commits once in the middle of its work. If it is stopped after that commit, the partition is half detached: queries on
+/// the parent no longer see its rows. Repeating the statement then fails, so the detach must be finished with <c>FINALIZE</c>.
 /// </summary>
 internal sealed class PartitionDetachRecovery(ISqlSession session, QualifiedName parent, QualifiedName partition)
 {
@@ -14,7 +14,7 @@ internal sealed class PartitionDetachRecovery(ISqlSession session, QualifiedName
     private const string DetachPendingState = "pending";
 
     /// <summary>
-    /// Selects the state of the partition $2 in the table $1. The query gives no row if $2 is not a partition of $1. The column
+    /// Selects the state of the partition $2 in the table $1. The query returns no row if $2 is not a partition of $1. The column
     /// <c>inhdetachpending</c> is read through JSON, because servers before version 14 lack the column.
     /// </summary>
     private const string SelectState = $"""
@@ -22,7 +22,7 @@ internal sealed class PartitionDetachRecovery(ISqlSession session, QualifiedName
         FROM pg_catalog.pg_inherits i WHERE inhparent = pg_catalog.to_regclass($1) AND inhrelid = pg_catalog.to_regclass($2)
         """;
 
-    /// <summary>Gives the recovery for a statement that detaches a partition, or null for any other statement.</summary>
+    /// <summary>Returns the recovery for a statement that detaches a partition, or null for any other statement.</summary>
     public static PartitionDetachRecovery? TryCreate(ISqlSession session, StatementAnalysis analysis)
     {
         var alterTable = analysis.Operations.OfType<AlterTable>().FirstOrDefault();
@@ -35,7 +35,7 @@ internal sealed class PartitionDetachRecovery(ISqlSession session, QualifiedName
         return detach is null ? null : new PartitionDetachRecovery(session, alterTable.Name, detach.Partition);
     }
 
-    /// <summary>Tells whether the partition is attached or half detached. The result is null if it is not a partition at all.</summary>
+    /// <summary>Returns whether the partition is attached or half detached. The result is null if it is not a partition at all.</summary>
     public string? ReadState()
     {
         var rows = session.Read(SelectState, PostgresDialect.Quote(parent), PostgresDialect.Quote(partition));

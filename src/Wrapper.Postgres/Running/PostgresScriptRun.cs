@@ -3,8 +3,8 @@ using Wrapper.Postgres.Sessions;
 namespace Wrapper.Postgres.Running;
 
 /// <summary>
-/// PostgreSQL's part in one attempt to run a migration file. Most of the work is recovering from statements that cannot run in a
-/// transaction, such as <c>CREATE INDEX CONCURRENTLY</c>, which leaves an invalid index behind when it fails.
+/// The PostgreSQL-specific steps of one attempt to run a migration file. Most of them recover from a failed statement that ran outside a
+/// transaction. For example, a failed <c>CREATE INDEX CONCURRENTLY</c> leaves an invalid index, which must be dropped.
 /// </summary>
 internal sealed class PostgresScriptRun(IScriptRunner runner, PostgresSession session) : IScriptRun
 {
@@ -19,12 +19,14 @@ internal sealed class PostgresScriptRun(IScriptRunner runner, PostgresSession se
         return new InterruptedStatementRecovery(session, script, statement).GatherEvidence();
     }
 
-    /// <summary>Cleans up after a statement that failed or was interrupted outside a transaction, and tells what became of it.</summary>
+    /// <summary>
+    /// Cleans up after a statement that failed or was interrupted outside a transaction. Returns whether it has to run again.
+    /// </summary>
     /// <param name="evidence">The result of <see cref="GatherEvidence"/> from before the statement ran.</param>
     public StatementRecovery Recover(SqlScript script, Statement statement, string? evidence)
     {
-        // Some failures, such as a full disk, also close the connection. Report the original failure then, because after a mere lost
-        // connection dbwrap would run the statement again at once. The clean-up is left to the next run of dbwrap.
+        // Some failures, such as a full disk, also close the connection. In that case, throw the original error. A "lost connection" error
+        // would make dbwrap run the statement again at once. The next run of dbwrap does the clean-up.
         var closingError = session.Connection.ClosingError;
         if (closingError is not null)
         {

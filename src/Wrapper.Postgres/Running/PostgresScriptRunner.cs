@@ -5,9 +5,9 @@ using Wrapper.Postgres.Syntax;
 namespace Wrapper.Postgres.Running;
 
 /// <summary>
-/// Runs the SQL that users have written on a PostgreSQL connection: migrations, callbacks (SQL files that run before or after migrations),
-/// and the batches of background migrations. Most SQL runs in a <see cref="PostgresTransaction"/>. A statement that PostgreSQL does not
-/// allow in a transaction runs alone.
+/// Runs users' SQL files on a PostgreSQL connection. These are migrations, callbacks (files that run before or after migrations), and the
+/// batches of background migrations. Most SQL runs in a <see cref="PostgresTransaction"/>. If PostgreSQL does not allow a statement in a
+/// transaction, the statement runs alone.
 /// </summary>
 internal sealed class PostgresScriptRunner(PostgresSession session) : IScriptRunner
 {
@@ -99,8 +99,8 @@ internal sealed class PostgresScriptRunner(PostgresSession session) : IScriptRun
     public void ResetSession() => session.Reset();
 
     /// <summary>
-    /// Calls the action as soon as killing dbwrap can no longer undo the commits so far. On PostgreSQL that is at once, because the server
-    /// keeps a commit even before it is on the disk.
+    /// Calls the action once the earlier commits would survive if dbwrap were killed. On PostgreSQL that is true immediately, because the
+    /// server keeps a commit even before the commit is on the disk.
     /// </summary>
     public void WhenCommitted(Action action) => action();
 

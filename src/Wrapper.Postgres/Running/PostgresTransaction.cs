@@ -6,7 +6,7 @@ using Wrapper.Postgres.Syntax;
 namespace Wrapper.Postgres.Running;
 
 /// <summary>
-/// The transaction in which a migration's statements run on PostgreSQL, followed by the bookkeeping. The bookkeeping is dbwrap's own
+/// The transaction in which a migration runs on PostgreSQL. The migration's statements run first. Then comes the "bookkeeping": dbwrap's
 /// queries that record the migration. Disposing the transaction without a commit rolls it back.
 /// </summary>
 /// <remarks>
@@ -32,8 +32,8 @@ internal sealed class PostgresTransaction(PostgresSession session, TransactionOp
 
     /// <summary>
     /// The prepared statements and advisory locks that the session had before this transaction. A ROLLBACK does not restore them, so
-    /// <see cref="Dispose"/> does. A clean session has none. For a session that has been used, reading them costs a round trip, so the
-    /// value stays null until a statement might change them. Null means that nothing is restored.
+    /// <see cref="Dispose"/> does. A clean session has none. In a used session, reading them costs a round trip. So they are read only just
+    /// before a statement that might change them. Until then the value is null, and nothing is restored.
     /// </summary>
     private NonTransactionalSessionState? stateToRestore = session.NeedsReset ? null : NonTransactionalSessionState.Empty;
 
@@ -87,7 +87,9 @@ internal sealed class PostgresTransaction(PostgresSession session, TransactionOp
         Commit(bookkeeping());
     }
 
-    /// <summary>Carries out a file's own ROLLBACK. As in psql, the file keeps its prepared statements and its advisory locks.</summary>
+    /// <summary>
+    /// Runs a ROLLBACK that is written in the file. As in psql, the file keeps its prepared statements and its advisory locks.
+    /// </summary>
     public void RollBack()
     {
         stateToRestore = null;
@@ -116,19 +118,19 @@ internal sealed class PostgresTransaction(PostgresSession session, TransactionOp
         }
     }
 
-    /// <summary>Tells whether one of the statements can call a function or run a block of code.</summary>
+    /// <summary>Returns whether one of the statements can call a function or run a block of code.</summary>
     private static bool MightRunCode(SqlScript script, IReadOnlyList<Statement> statements) =>
         statements.Any(statement => script.Read(statement).IsAny("SELECT", "DO", "CALL"));
 
     private static bool MightChangeNonTransactionalState(SqlScript script, IReadOnlyList<Statement> statements) =>
         statements.Any(statement => SessionChangeDetector.MightChangeNonTransactionalState(script, statement));
 
-    /// <summary>Tells whether it is safe to send the COMMIT in the same round trip as the statements.</summary>
+    /// <summary>Returns whether it is safe to send the COMMIT in the same round trip as the statements.</summary>
     private bool CanSendCommitWith(IReadOnlyList<Statement> statements)
     {
         // A signal such as SIGTERM cancels the round trip, and dbwrap must then know whether the transaction has committed. So the COMMIT
-        // must be quick and must come last. It is not quick if it waits for the disk. Behind a pooler such as PgBouncer it does not come
-        // last, because the migration lock has to be taken again.
+        // must be quick, and must be the last command. It is quick only if it does not wait for the disk (MayDeferDurability). Behind a
+        // pooler such as PgBouncer it is never last, because the query that takes the migration lock again follows it.
         if (!options.MayDeferDurability || session.IsPooled)
         {
             return false;
@@ -150,7 +152,7 @@ internal sealed class PostgresTransaction(PostgresSession session, TransactionOp
             stateToRestore = NonTransactionalSessionState.Read(connection, session.LockManager);
         }
 
-        // The options hold the file's own BEGIN and SET TRANSACTION statements.
+        // options.Opening contains the BEGIN and SET TRANSACTION statements that are written in the file.
         IReadOnlyList<Query> queriesBefore = hasBegun ? [] : openingQueries;
         IReadOnlyList<Statement> openingStatements = hasBegun ? [] : options.Opening;
         List<Statement> allStatements = [.. openingStatements, .. statements];
@@ -167,7 +169,7 @@ internal sealed class PostgresTransaction(PostgresSession session, TransactionOp
 
     /// <summary>
     /// Runs statements, and switches dbwrap's lock timeout off around each DO block that has <c>EXCEPTION WHEN OTHERS</c>. Such a block
-    /// would catch the timeout and silently skip its work. A file that deals with <c>lock_timeout</c> by itself is left alone.
+    /// would catch the timeout and silently skip its work. If the file mentions <c>lock_timeout</c> itself, the timeout is not changed.
     /// </summary>
     private long RunProtectingCatchAllBlocks(
         IReadOnlyList<Query> queriesBefore,
@@ -199,7 +201,7 @@ internal sealed class PostgresTransaction(PostgresSession session, TransactionOp
         return changedRows;
     }
 
-    /// <summary>Gives everything that follows the statements when the whole transaction is sent in one round trip.</summary>
+    /// <summary>Returns everything that follows the statements when the whole transaction is sent in one round trip.</summary>
     private List<Query> TakePipelinedCommitQueries(IReadOnlyList<Query> bookkeeping)
     {
         var closingQueries = TakeClosingQueries();
@@ -221,13 +223,15 @@ internal sealed class PostgresTransaction(PostgresSession session, TransactionOp
         // Deferred triggers belong to the migration, so they are fired now, while the session still has the migration's role and settings.
         List<Query> queries = [new Query("SET CONSTRAINTS ALL IMMEDIATE")];
 
-        // If dbwrap splits a file into several transactions, what code has set for this transaction must last into the next one.
+        // dbwrap might split a file into several transactions. Settings that a function or a DO block has made for this transaction must
+        // then also apply in the next one. So they are copied to the session.
         if (options.KeepsLocalSettings && sentGroups.Exists(group => MightRunCode(group.Script, group.Statements)))
         {
             queries.AddRange(SessionQueries.KeepLocalSettings());
         }
 
-        // A file that goes on after this transaction keeps its session. Behind a pooler, the session passes to other clients.
+        // If the file continues after this transaction, the session is not reset. Behind a pooler it is always reset, because other clients
+        // use it next.
         var keepsSession = options.KeepsSession && !session.IsPooled;
         if (keepsSession)
         {
@@ -257,8 +261,7 @@ internal sealed class PostgresTransaction(PostgresSession session, TransactionOp
     }
 
     /// <summary>
-    /// Calls a function that talks to the server. After a lock conflict, rolls back and adds the sessions that were in the way to the
-    /// error.
+    /// Runs <c>work</c>, which talks to the server. After a lock conflict, rolls back and throws an error that names the blocking sessions.
     /// </summary>
     private T WithLockConflictHandling<T>(SqlScript script, Func<T> work)
     {
@@ -274,6 +277,8 @@ internal sealed class PostgresTransaction(PostgresSession session, TransactionOp
         }
     }
 
-    /// <summary>The statements of one call of <see cref="Send"/>. They decide what the session needs after the transaction.</summary>
+    /// <summary>
+    /// The statements of one call of <see cref="Send"/>. They determine which clean-up the session needs after the transaction.
+    /// </summary>
     private sealed record StatementGroup(SqlScript Script, IReadOnlyList<Statement> Statements);
 }

@@ -9,16 +9,16 @@ namespace Wrapper.Postgres.Running;
 /// migration, and the COMMIT in one round trip. So dbwrap has to write the record before it knows the migration's duration or end time.
 /// </summary>
 /// <remarks>
-/// The record's queries mark those two values as an <see cref="ElapsedArgument"/>, which holds the duration or the time at the moment of
-/// sending. This class rewrites each use of such an argument, so that the server adds the age of the transaction. For an end time,
-/// <c>$3</c> becomes, in short, <c>($3::timestamptz + (clock_timestamp() - now()))</c>.
+/// In those queries, the duration and the end time are each an <see cref="ElapsedArgument"/>. Its value is measured before the migration is
+/// sent, so it lacks the time that the migration takes. This class rewrites the SQL so that the server adds the age of the transaction. For
+/// an end time, <c>$3</c> becomes roughly <c>($3::timestamptz + (clock_timestamp() - now()))</c>.
 /// </remarks>
 internal static class ServerSideTiming
 {
     /// <summary>The age of the open transaction. In PostgreSQL, <c>now()</c> is the time at which the transaction began.</summary>
     private const string TransactionAge = "(pg_catalog.clock_timestamp() - pg_catalog.now())";
 
-    /// <summary>Gives a copy of a query in which the server adds the transaction's age to each <see cref="ElapsedArgument"/>.</summary>
+    /// <summary>Returns a copy of a query in which the server adds the transaction's age to each <see cref="ElapsedArgument"/>.</summary>
     public static Query AddTransactionAge(Query query)
     {
         if (!Array.Exists(query.Arguments, argument => argument is ElapsedArgument))

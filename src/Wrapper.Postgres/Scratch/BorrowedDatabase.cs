@@ -4,8 +4,8 @@ using Wrapper.Schemas.Replaying;
 namespace Wrapper.Postgres.Scratch;
 
 /// <summary>
-/// Uses an existing, empty database as the scratch database, which is where dbwrap replays migrations to see what schema they produce.
-/// This is the fallback for a <c>--scratch-url</c> whose login is not allowed to create a <see cref="TemporaryDatabase"/>.
+/// Uses an existing, empty database as the scratch database. dbwrap replays migrations in a scratch database to see what schema they
+/// produce. This class is used if the login of <c>--scratch-url</c> is not allowed to create a <see cref="TemporaryDatabase"/>.
 /// </summary>
 /// <remarks>
 /// The database is emptied after each use, so dbwrap must never mistake a database with real data for a scratch database. While the
@@ -93,7 +93,7 @@ internal static class BorrowedDatabase
         }
         finally
         {
-            // On success, the scratch database has taken the connection over.
+            // On success, the clean-up of the scratch database closes the connection later.
             if (scratch is null)
             {
                 connection.Dispose();
@@ -101,7 +101,7 @@ internal static class BorrowedDatabase
         }
     }
 
-    /// <summary>Removes what a killed run has left, and creates the marker. Throws if the database holds someone else's objects.</summary>
+    /// <summary>Removes the objects of a killed run, and creates the marker. Throws if the database has objects but no marker.</summary>
     private static void PrepareForUse(IConnection connection, IDatabase database)
     {
         var contents = ListContents(connection);

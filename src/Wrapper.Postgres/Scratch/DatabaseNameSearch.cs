@@ -1,8 +1,8 @@
 namespace Wrapper.Postgres.Scratch;
 
 /// <summary>
-/// Searches a line of a script for the name of a database, for <see cref="PostgresLiveDatabaseDetector"/>. A database often has an
-/// everyday name, so the name counts only in a place where a database's name is expected.
+/// Searches a line of a script for the name of a database, for <see cref="PostgresLiveDatabaseDetector"/>. A database name is often a
+/// common word. So the name is accepted only in a place where a database name is expected.
 /// </summary>
 /// <remarks>
 /// The name <c>shop</c> is found in <c>postgres://db/shop</c>, <c>dbname=shop</c>, <c>psql -d shop</c> and <c>ALTER DATABASE shop</c>.
@@ -19,13 +19,13 @@ internal static class DatabaseNameSearch
     /// <summary>The words that are followed by a space or a quote, and then by a database's name.</summary>
     private static readonly string[] WordsBeforeName = ["psql", "--dbname", "\\c", "\\connect", "alter database", "drop database"];
 
-    /// <summary>Tells whether the line names the database, either as the name is written or percent-encoded as in a URL.</summary>
+    /// <summary>Returns whether the line names the database, either as the name is written or percent-encoded as in a URL.</summary>
     public static bool IsUsedIn(string line, string databaseName) =>
         IsSpellingUsedIn(line, databaseName) || IsSpellingUsedIn(line, Uri.EscapeDataString(databaseName));
 
     private static bool IsSpellingUsedIn(string line, string spelling)
     {
-        // Splitting at the name gives the text around each occurrence. "psql shop -c x" gives "psql " and " -c x".
+        // The pieces are the text around each occurrence of the name. "psql shop -c x" is split into "psql " and " -c x".
         var pieces = line.Split(spelling);
         for (var index = 1; index < pieces.Length; index++)
         {
@@ -56,7 +56,9 @@ internal static class DatabaseNameSearch
         return char.IsLetterOrDigit(nextCharacter) || CharactersThatContinueName.Contains(nextCharacter);
     }
 
-    /// <summary>Tells whether a database's name comes next after a text. The text must be in lower case.</summary>
+    /// <summary>
+    /// Returns whether a database name is expected after the text, as after <c>dbname=</c>. The text must be in lower case.
+    /// </summary>
     private static bool IsNameExpectedAfter(string text)
     {
         var partialUrl = FindPartialUrlAtEnd(text);
@@ -83,7 +85,7 @@ internal static class DatabaseNameSearch
         return isValueOfKey || isArgumentOfWord || isValueOfFlag;
     }
 
-    /// <summary>If the text ends inside a PostgreSQL URL, gives what follows the URL's <c>://</c>. Otherwise gives null.</summary>
+    /// <summary>If the text ends inside a PostgreSQL URL, returns the part after <c>://</c>. Otherwise returns null.</summary>
     private static string? FindPartialUrlAtEnd(string text)
     {
         var lastWord = text.Split(' ', '"', '\'')[^1];
@@ -97,7 +99,7 @@ internal static class DatabaseNameSearch
         return scheme.Contains("postgres") ? urlParts[^1] : null;
     }
 
-    /// <summary>Tells whether the database's name comes next in a URL, as after <c>user@host/</c> or <c>host?dbname=</c>.</summary>
+    /// <summary>Returns whether the database's name comes next in a URL, as after <c>user@host/</c> or <c>host?dbname=</c>.</summary>
     private static bool IsNameExpectedInUrl(string partialUrl)
     {
         var segments = partialUrl.Split('/');

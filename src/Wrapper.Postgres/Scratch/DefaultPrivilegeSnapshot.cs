@@ -5,9 +5,9 @@ using Wrapper.Schemas.Descriptions;
 namespace Wrapper.Postgres.Scratch;
 
 /// <summary>
-/// What <c>ALTER DEFAULT PRIVILEGES</c> had set in a database at one moment. <see cref="BorrowedDatabase"/> takes a snapshot before
-/// migrations are replayed in a database that is used again and again. Dropping the database's objects does not remove default privileges,
-/// so without the snapshot, the default privileges from one replay would change the grants on every table of the next replay.
+/// A snapshot of the default privileges of a database, as set by <c>ALTER DEFAULT PRIVILEGES</c>. <see cref="BorrowedDatabase"/> replays
+/// migrations in the same database many times, and drops all objects after each replay. That does not remove the default privileges that
+/// the migrations have set. This snapshot undoes them, so that they do not affect the next replay.
 /// </summary>
 internal sealed class DefaultPrivilegeSnapshot
 {

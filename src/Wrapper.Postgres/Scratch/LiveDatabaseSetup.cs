@@ -5,8 +5,8 @@ using Wrapper.Postgres.Repairing;
 namespace Wrapper.Postgres.Scratch;
 
 /// <summary>
-/// How the live database, which is the user's real database, is set up: its search path, schemas, settings and extensions.
-/// <see cref="ScratchPrerequisites"/> chooses from this what a throwaway database needs before the migrations can be replayed there.
+/// The setup of the user's real ("live") database: its search path, schemas, settings and extensions. dbwrap replays migrations in a
+/// throwaway database, and <see cref="ScratchPrerequisites"/> copies the needed parts of this setup there.
 /// </summary>
 /// <param name="SearchPath">The schemas on the search path, with the user's name in place of <c>$user</c>.</param>
 /// <param name="UsableSchemas">The schemas that exist and that the login is allowed to use.</param>
@@ -34,7 +34,7 @@ internal sealed record LiveDatabaseSetup(
         """;
 
     /// <summary>
-    /// Selects the name and the schema of each extension, and whether the extension is older than the table $1. Oids are given out in
+    /// Selects the name and the schema of each extension, and whether the extension is older than the table $1. Oids are assigned in
     /// rising order, so a lower oid means an older object. Oids below 16384 belong to PostgreSQL itself.
     /// </summary>
     private const string SelectExtensions = """
@@ -44,11 +44,11 @@ internal sealed record LiveDatabaseSetup(
 
     /// <summary>Reads the setup in one round trip.</summary>
     /// <param name="history">The table of applied migrations. Its creation marks the moment of the first migration.</param>
-    /// <param name="searchPathFromUrl">The search path that the URL sets for migrations, or null to take the session's own.</param>
+    /// <param name="searchPathFromUrl">The search path that the URL sets for migrations, or null to use the session's search path.</param>
     public static LiveDatabaseSetup Read(ISqlSession session, TableLocation history, string? searchPathFromUrl)
     {
-        // If the history table does not exist, no extension should count as older. Comparing with pg_class gives that result, because
-        // pg_class is older than every extension.
+        // If the history table does not exist, IsOlderThanHistory must be false for every extension. So pg_class is used instead, because
+        // no extension is older than pg_class.
         var referenceTable = history.Exists ? history.Sql : "pg_class";
         var results = session.ReadAll(
             new Query(SelectUserAndSearchPath),
@@ -85,7 +85,7 @@ internal sealed record LiveDatabaseSetup(
         var statements = new List<string>();
         foreach (var row in session.Read(selectInitialEntries, history.Sql))
         {
-            // For default privileges, Signature holds the role in "FOR ROLE …". That role is replaced by whoever runs the statement.
+            // For default privileges, Signature is the role in "FOR ROLE …". It is replaced by the login that runs the statement.
             var entry = allEntriesQuery.ReadObject(row) with { Signature = "CURRENT_USER" };
             statements.AddRange(PrivilegeRepair.BuildDefaultPrivilegeStatements(entry, Grant.ReadAll(entry)));
         }

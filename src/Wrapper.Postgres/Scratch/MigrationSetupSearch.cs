@@ -3,9 +3,9 @@ using System.Text.RegularExpressions;
 namespace Wrapper.Postgres.Scratch;
 
 /// <summary>
-/// Finds out which schemas, extensions and default privileges the migrations set up by themselves. When dbwrap replays the migrations in a
-/// throwaway database, <see cref="ScratchPrerequisites"/> must not set those up in advance. The search uses regular expressions and not the
-/// SQL parser, because the text also contains the migrations that are shell scripts or Python files.
+/// Searches the text of the migrations for statements that create schemas or extensions, or that alter default privileges. dbwrap replays
+/// the migrations in a throwaway database. <see cref="ScratchPrerequisites"/> prepares that database, and must not create what the
+/// migrations create. The search uses regular expressions, not the SQL parser, because some migrations are shell or Python scripts.
 /// </summary>
 internal sealed partial class MigrationSetupSearch
 {
@@ -31,11 +31,11 @@ internal sealed partial class MigrationSetupSearch
         }
     }
 
-    /// <summary>Tells whether a migration creates the object, with or without <c>IF NOT EXISTS</c>.</summary>
+    /// <summary>Returns whether a migration creates the object, with or without <c>IF NOT EXISTS</c>.</summary>
     /// <param name="kind">Either <c>schema</c> or <c>extension</c>.</param>
     public bool Creates(string kind, string name) => createdObjects.Contains(BuildKey(kind, name));
 
-    /// <summary>Tells whether a migration creates the object without <c>IF NOT EXISTS</c>, and so fails if the object exists.</summary>
+    /// <summary>Returns whether a migration creates the object without <c>IF NOT EXISTS</c>, and so fails if the object exists.</summary>
     /// <param name="kind">Either <c>schema</c> or <c>extension</c>.</param>
     public bool CreatesUnconditionally(string kind, string name) => unconditionallyCreatedObjects.Contains(BuildKey(kind, name));
 
@@ -55,7 +55,7 @@ internal sealed partial class MigrationSetupSearch
 
     /// <summary>
     /// Matches the comments of SQL and of scripts: <c>-- …</c>, <c># …</c> and <c>/* … */</c>. In the middle of a line, <c>--</c> must be
-    /// followed by a space, so that a flag such as <c>--command</c> is not taken for a comment.
+    /// followed by a space, so that a flag such as <c>--command</c> is not interpreted as a comment.
     /// </summary>
     [GeneratedRegex(@"(?:^|\s)(?:--\s|#).*|^--.*|/\*[\s\S]*?\*/", RegexOptions.Multiline)]
     private static partial Regex CommentPattern();

@@ -4,14 +4,14 @@ using Wrapper.Schemas.Replaying;
 namespace Wrapper.Postgres.Scratch;
 
 /// <summary>
-/// Recognises the live database, which is the user's real database, in environment variables and in the text of scripts. dbwrap sometimes
-/// replays migrations in a throwaway scratch database. <see cref="ScratchIsolation"/> then uses this class to keep a migration that is a
-/// script away from the live database.
+/// Recognises the user's real ("live") database in environment variables and in the text of scripts. dbwrap sometimes replays migrations in
+/// a throwaway ("scratch") database. <see cref="ScratchIsolation"/> then uses this class to prevent a script from connecting to the live
+/// database.
 /// </summary>
 /// <remarks>A database is recognised by its name and not by its host, because one server can have many addresses.</remarks>
 internal sealed class PostgresLiveDatabaseDetector(IDatabase liveDatabase) : ILiveDatabaseDetector
 {
-    /// <summary>A variable is taken to be about a database only if its name contains one of these words.</summary>
+    /// <summary>A variable is assumed to be about a database only if its name contains one of these words.</summary>
     private static readonly string[] DatabaseWords = ["DB", "DATABASE", "PG", "POSTGRES", "SQL"];
 
     /// <summary>The parts of an address. The first part that matches the end of a variable's name decides what the variable is.</summary>
@@ -28,11 +28,11 @@ internal sealed class PostgresLiveDatabaseDetector(IDatabase liveDatabase) : ILi
     private readonly IReadOnlyDictionary<string, string?> liveVariables = liveDatabase.HelperEnvironment;
 
     /// <summary>
-    /// Gives the value that an environment variable must have to lead to the scratch database. For example, <c>APP_DB_NAME=shop</c> gets
-    /// the scratch database's name if the live database is called <c>shop</c>.
+    /// Returns a new value for an environment variable, so that it points to the scratch database instead of the live database. For
+    /// example, if the live database is called <c>shop</c>, then <c>APP_DB_NAME=shop</c> gets the scratch database's name.
     /// </summary>
     /// <param name="scratchVariables">The variables that lead to the scratch database.</param>
-    /// <returns>The new value, or null if the variable holds neither the live database's address nor a part of that address.</returns>
+    /// <returns>The new value, or null if the variable contains neither the live database's address nor a part of it.</returns>
     public string? FindScratchValue(string name, string value, IReadOnlyDictionary<string, string?> scratchVariables)
     {
         if (MightBeLiveAddress(value))
@@ -50,10 +50,12 @@ internal sealed class PostgresLiveDatabaseDetector(IDatabase liveDatabase) : ILi
         return hasLiveValue ? scratchVariables.GetValueOrDefault(libpqVariable) : null;
     }
 
-    /// <summary>Tells whether a line of text uses the live database's name as the name of a database.</summary>
+    /// <summary>Returns whether a line of text uses the live database's name as the name of a database.</summary>
     public bool IsLiveDatabaseNamedIn(string line) => DatabaseNameSearch.IsUsedIn(line, liveVariables["PGDATABASE"]!);
 
-    /// <summary>Finds libpq's variable with the same meaning, such as <c>PGHOST</c> for <c>APP_DB_HOST</c>, or gives null.</summary>
+    /// <summary>
+    /// Returns the standard PostgreSQL (libpq) variable with the same meaning, such as <c>PGHOST</c> for <c>APP_DB_HOST</c>, or null.
+    /// </summary>
     private static string? FindMatchingLibpqVariable(string variableName)
     {
         var upperCaseName = variableName.ToUpperInvariant();
@@ -74,7 +76,7 @@ internal sealed class PostgresLiveDatabaseDetector(IDatabase liveDatabase) : ILi
             return true;
         }
 
-        // An address such as "service=shop" takes its database from the file pg_service.conf, and so might lead to the live database.
+        // An address such as "service=shop" reads its database from the file pg_service.conf, and so might lead to the live database.
         return ConnectionStringParser.IsPostgres(value) && (IsLiveDatabaseNamedIn(value) || value.Contains("service="));
     }
 

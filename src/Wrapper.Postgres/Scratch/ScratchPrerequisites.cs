@@ -5,8 +5,8 @@ using Wrapper.Schemas.Replaying;
 namespace Wrapper.Postgres.Scratch;
 
 /// <summary>
-/// What a scratch database needs before migrations can run there as they did in the user's real ("live") database. A scratch database is a
-/// throwaway database in which dbwrap replays migrations to see what schema they produce.
+/// Copies the setup of the user's real ("live") database to a scratch database. A scratch database is a throwaway database in which dbwrap
+/// replays migrations to see what schema they produce.
 /// </summary>
 /// <remarks>
 /// Migrations often rely on things that an administrator has set up: the search path and its schemas, extensions, default privileges, and
@@ -57,7 +57,7 @@ internal sealed class ScratchPrerequisites
 
         return prerequisites;
 
-        // The connector takes a function with a result, although the result is not needed here.
+        // Read and TryRead need a function that returns a value. The value is not used here.
         ScratchPrerequisites Collect(IConnection liveConnection)
         {
             prerequisites.CollectFrom(liveConnection, searchPathFromUrl);
@@ -112,9 +112,8 @@ internal sealed class ScratchPrerequisites
         var history = source.Reader.Locate(liveConnection).Tables.History;
         var liveSetup = LiveDatabaseSetup.Read(liveConnection, history, searchPathFromUrl);
 
-        // A result that is meant for other installations, such as one script that replaces all old migrations, must depend on this
-        // installation as little as possible. For such a result only the search path is copied. If "public" is on the search path, nothing
-        // is copied.
+        // The replay might produce a file for other installations, such as one script that replaces all old migrations. That file should
+        // not depend on this installation's setup. So only the search path is copied, and only if it lacks "public".
         var isForOtherInstallations = source.IsForOtherInstallations;
         if (isForOtherInstallations && liveSetup.SearchPath.Contains(PublicSchema))
         {
@@ -137,7 +136,7 @@ internal sealed class ScratchPrerequisites
             AddExtensionIfNeeded(extension);
         }
 
-        // A migration that alters default privileges changes the same catalog rows, which then no longer show what was there before.
+        // If a migration alters default privileges, the catalog no longer shows the original ones. So they cannot be copied.
         if (history.Exists && !migrations.AltersDefaultPrivileges())
         {
             setupStatements.AddRange(LiveDatabaseSetup.ReadInitialDefaultPrivileges(liveConnection, history));
@@ -167,8 +166,9 @@ internal sealed class ScratchPrerequisites
     }
 
     /// <summary>
-    /// Adds an extension that no migration creates. Also adds an extension that was there before the first migration, if the migrations
-    /// only create it with <c>IF NOT EXISTS</c>. That statement did nothing in the live database, and must do nothing in the replay.
+    /// Adds the extension in two cases. In the first case, no migration creates it. In the second case, it existed before the first
+    /// migration, and the migrations create it only with <c>IF NOT EXISTS</c>. That statement did nothing in the live database, so it must
+    /// do nothing in the replay either.
     /// </summary>
     private void AddExtensionIfNeeded(LiveDatabaseSetup.Extension extension)
     {
@@ -186,7 +186,9 @@ internal sealed class ScratchPrerequisites
         setupStatements.Add($"CREATE EXTENSION IF NOT EXISTS {quotedName} SCHEMA {quotedSchema}");
     }
 
-    /// <summary>Tells whether the migrations still run if the schema exists before them.</summary>
+    /// <summary>
+    /// Returns false if a migration has CREATE SCHEMA without IF NOT EXISTS. That migration would fail if the schema existed.
+    /// </summary>
     private bool CanCreateSchemaInAdvance(string schema) => !migrations.CreatesUnconditionally("schema", schema);
 
     private void AddSchema(string schema)

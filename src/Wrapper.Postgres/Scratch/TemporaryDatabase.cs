@@ -4,8 +4,8 @@ using Wrapper.Schemas.Replaying;
 namespace Wrapper.Postgres.Scratch;
 
 /// <summary>
-/// Creates and drops a scratch database, which is a throwaway database in which dbwrap replays migrations to see what schema they produce.
-/// The database gets a name such as <c>dbwrap_scratch_4711_0123456789ab</c>, on the same server as an existing database.
+/// Creates and drops a scratch database: a throwaway database in which dbwrap replays migrations to see what schema they produce. It is
+/// created on the server of an existing database, with a name such as <c>dbwrap_scratch_4711_0123456789ab</c>.
 /// </summary>
 /// <remarks>
 /// The connection that creates the database stays open for as long as the database is in use. The number in the name is the id of that
@@ -25,7 +25,9 @@ internal static class TemporaryDatabase
           AND NOT EXISTS (SELECT FROM pg_catalog.pg_stat_activity a WHERE a.pid::text = pg_catalog.split_part(d.datname, '_', 3))
         """;
 
-    /// <summary>Lets the session be idle, and lets its statements run, for any time. Older servers lack the first setting.</summary>
+    /// <summary>
+    /// Turns off the idle timeout and the statement timeout. Older servers lack the idle timeout, so it is looked up in a list.
+    /// </summary>
     private const string DisableTimeouts = """
         SELECT pg_catalog.set_config(name, '0', false) FROM pg_catalog.pg_settings
         WHERE name IN ('idle_session_timeout', 'statement_timeout')
@@ -44,7 +46,7 @@ internal static class TemporaryDatabase
 
     /// <summary>Creates a scratch database. Disposing the result drops the database.</summary>
     /// <param name="existingDatabase">Any database on the server, to which dbwrap connects to create the new database.</param>
-    /// <param name="openByName">Gives the database of that name on the same server, with the same login.</param>
+    /// <param name="openByName">Returns the database of that name on the same server, with the same login.</param>
     public static ScratchDatabase Create(
         IDatabase existingDatabase,
         Func<string, IDatabase> openByName,
@@ -66,7 +68,7 @@ internal static class TemporaryDatabase
 
             var name = CreateWithUniqueName(connection);
 
-            // An object whose name has no schema must be created in the same schema as it would be in the existing database.
+            // Copy the search path, so that "CREATE TABLE users" uses the same schema as in the existing database.
             connection.Execute($"ALTER DATABASE {name} SET search_path FROM CURRENT");
             prerequisites.ApplySettings(connection, name);
             return new ScratchDatabase(openByName(name), () => DropAndDisconnect(connection, existingDatabase, name));

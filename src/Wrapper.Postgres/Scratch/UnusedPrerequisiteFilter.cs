@@ -3,12 +3,12 @@ using Wrapper.Schemas.Descriptions;
 namespace Wrapper.Postgres.Scratch;
 
 /// <summary>
-/// Removes the extensions and schemas that have nothing to do with the migrations from the description of a scratch database. A scratch
-/// database is a throwaway database in which dbwrap replays migrations to learn what schema to expect.
+/// Removes unused extensions and schemas from the description of a scratch database. A scratch database is a throwaway database in which
+/// dbwrap replays migrations to learn what schema to expect.
 /// </summary>
 /// <remarks>
-/// <see cref="ScratchPrerequisites"/> installs extensions and schemas in case a migration needs them, and the server's template database
-/// might bring more. For example, an extension for monitoring is not a part of the expected schema just because it was there.
+/// <see cref="ScratchPrerequisites"/> installs extensions and schemas in case a migration needs them. The server's template database might
+/// add more. If no migration uses such an object, for example a monitoring extension, it must not be in the expected schema.
 /// </remarks>
 internal sealed class UnusedPrerequisiteFilter(MigrationSetupSearch migrations)
 {
@@ -48,7 +48,7 @@ internal sealed class UnusedPrerequisiteFilter(MigrationSetupSearch migrations)
             candidate.Kind == ObjectKind.Schema && IsPrerequisite(candidate) && !usedSchemas.Contains(candidate.Name);
     }
 
-    /// <summary>Tells whether an object existed before the first migration, and no migration would have created the object.</summary>
+    /// <summary>Returns whether the object existed before the first migration, and no migration has a CREATE statement for it.</summary>
     /// <remarks>The history is the table of applied migrations, which is created just before the first migration runs.</remarks>
     private bool IsPrerequisite(SchemaObject schemaObject) =>
         schemaObject.IsOlderThanHistory

@@ -5,8 +5,8 @@ using Wrapper.Postgres.Protocol;
 namespace Wrapper.Postgres.Sessions;
 
 /// <summary>
-/// A snapshot of the prepared statements and the advisory locks that migrations have left in a server session. A rollback undoes neither,
-/// so dbwrap restores them by hand. Otherwise a migration that is tried again would fail with "prepared statement already exists".
+/// A snapshot of the prepared statements and advisory locks that migrations have left in a server session. A rollback does not undo these,
+/// so dbwrap restores the snapshot itself. Otherwise a retried migration could fail with "prepared statement already exists".
 /// </summary>
 /// <remarks>
 /// The migration lock, which keeps other processes from migrating, is an advisory lock too, but it is never a part of the snapshot.
@@ -31,7 +31,7 @@ internal sealed class NonTransactionalSessionState
     public static NonTransactionalSessionState Empty { get; } = new(preparedStatements: [], unlockStatements: []);
 
     /// <summary>Takes a snapshot of the session.</summary>
-    /// <param name="queriesBefore">Queries of the caller's, which run first in the same round trip.</param>
+    /// <param name="queriesBefore">Extra queries that run first, in the same round trip.</param>
     public static NonTransactionalSessionState Read(
         TextConnection connection,
         MigrationLockManager lockManager,
@@ -48,10 +48,10 @@ internal sealed class NonTransactionalSessionState
     }
 
     /// <summary>
-    /// Gives the session exactly the prepared statements of this snapshot, and releases the locks that are not in the snapshot. Call this
-    /// method outside a migration's transaction.
+    /// Restores the prepared statements of this snapshot, and removes all others. Also releases the locks that are not in the snapshot.
+    /// Call this method outside a migration's transaction.
     /// </summary>
-    /// <param name="queriesBefore">Queries of the caller's, which run first in the first round trip.</param>
+    /// <param name="queriesBefore">Extra queries that run first, in the first round trip.</param>
     public void Restore(TextConnection connection, MigrationLockManager lockManager, params IReadOnlyList<Query> queriesBefore)
     {
         var currentState = Read(connection, lockManager, queriesBefore);
@@ -70,7 +70,9 @@ internal sealed class NonTransactionalSessionState
         connection.Execute([.. deallocateQueries, .. prepareQueries]);
     }
 
-    /// <summary>Releases each new lock until the lock is gone. A lock that was taken several times must be released as often.</summary>
+    /// <summary>
+    /// Releases the locks that are not in this snapshot. A lock that was taken N times needs N unlocks, so this is a loop.
+    /// </summary>
     private void ReleaseNewLocks(TextConnection connection, MigrationLockManager lockManager, List<string> currentUnlockStatements)
     {
         var pendingUnlocks = currentUnlockStatements.Except(unlockStatements).ToList();

@@ -5,16 +5,16 @@ using Wrapper.Postgres.Protocol;
 namespace Wrapper.Postgres.Sessions;
 
 /// <summary>
-/// The state of one server session, which all parts of a PostgreSQL connection share. It tracks whether the session is set up for
-/// migrations, whether a migration has changed the session, and whether a commit still has to reach the disk.
+/// Tracks the state of one server session. All parts of a PostgreSQL connection share this object. It knows whether the session is set up
+/// for migrations, whether a migration has changed the session, and whether a commit is not yet on the disk.
 /// </summary>
 /// <remarks>
-/// Every migration must start in a session that looks new. So the session is set up before a migration, and reset afterwards. Neither costs
-/// a round trip of its own: the <c>Take…Queries</c> methods return the queries and note them as done, and the caller sends them together
-/// with the migration's statements. A transaction pooler might give each transaction another server session, so there every transaction is
-/// set up again.
+/// Every migration must start in a session that looks new. So the session is set up before a migration, and reset afterwards. These steps
+/// need no extra round trip. The <c>Take…Queries</c> methods return the queries and mark them as done, and the caller sends them with the
+/// migration's statements. A transaction pooler might use a different server session for each transaction. So behind a pooler, every
+/// transaction is set up again.
 /// </remarks>
-/// <param name="isPooled">Whether a transaction pooler such as PgBouncer stands between dbwrap and the server.</param>
+/// <param name="isPooled">Whether dbwrap is connected through a transaction pooler such as PgBouncer.</param>
 internal sealed class PostgresSession(Engine engine, TextConnection connection, PostgresAddress address, bool isPooled) : ISqlSession
 {
     /// <summary>Lets the transaction's commit return before it is on the disk, which makes many small migrations much faster.</summary>
@@ -67,7 +67,7 @@ internal sealed class PostgresSession(Engine engine, TextConnection connection, 
         }
     }
 
-    /// <summary>Gives the queries that set the session up for a migration, if the session needs any. The caller must send them.</summary>
+    /// <summary>Returns the queries that set the session up for a migration, if the session needs any. The caller must send them.</summary>
     public List<Query> TakeSetUpQueries(TimeSpan ddlLockTimeout)
     {
         var queries = isSetUp ? [] : SessionQueries.SetUp(address, connection.ServerMajor, ddlLockTimeout, isForOneTransaction: isPooled);
@@ -77,7 +77,9 @@ internal sealed class PostgresSession(Engine engine, TextConnection connection, 
         return queries;
     }
 
-    /// <summary>Gives the session a migration's search path, so that dbwrap finds a name where the migration would find the name.</summary>
+    /// <summary>
+    /// Applies the search path of migrations, so that dbwrap's queries resolve a name to the same object as a migration does.
+    /// </summary>
     public void UseMigrationSearchPath()
     {
         if (!isSetUp)
@@ -87,14 +89,15 @@ internal sealed class PostgresSession(Engine engine, TextConnection connection, 
         }
     }
 
-    /// <summary>Gives the queries that reset the session. The caller must send them.</summary>
+    /// <summary>Returns the queries that reset the session. The caller must send them.</summary>
     /// <param name="script">The file that has just run, or null if that is not known.</param>
     public List<Query> TakeResetQueries(SqlScript? script)
     {
         isSetUp = false;
         NeedsReset = false;
 
-        // A pooler keeps prepared statements of its own in the server session, so they are removed only if the file might have added some.
+        // A pooler keeps its own prepared statements in the server session, and DEALLOCATE ALL would remove those too. So behind a pooler,
+        // it runs only if the file might have created a prepared statement or a cursor.
         var removesPreparedStatements = !isPooled || script is null || SessionChangeDetector.MightCreateCursorOrPreparedStatement(script);
         var queries = SessionQueries.Reset(removesPreparedStatements);
         if (LockManager.IsHeldBySession)
@@ -143,7 +146,7 @@ internal sealed class PostgresSession(Engine engine, TextConnection connection, 
     }
 
     /// <summary>
-    /// Gives the last queries of the open transaction, followed by a commit that does not wait for the disk. The caller must send them.
+    /// Returns the last queries of the open transaction, followed by a commit that does not wait for the disk. The caller must send them.
     /// Do not use this method behind a pooler, where a commit has to take the migration lock again.
     /// </summary>
     public List<Query> TakeCommitQueries(IEnumerable<Query> lastQueries)
@@ -175,7 +178,7 @@ internal sealed class PostgresSession(Engine engine, TextConnection connection, 
     }
 
     /// <summary>Deals with the effects that a rollback does not undo: prepared statements and advisory locks.</summary>
-    /// <param name="stateToRestore">What the session held before the statements, or null to keep what they have left.</param>
+    /// <param name="stateToRestore">The session's state from before the statements, or null to restore nothing.</param>
     public void CleanUpAfterRollback(SqlScript script, IReadOnlyList<Statement> statements, NonTransactionalSessionState? stateToRestore)
     {
         try

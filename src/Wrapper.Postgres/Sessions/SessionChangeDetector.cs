@@ -1,20 +1,19 @@
 namespace Wrapper.Postgres.Sessions;
 
 /// <summary>
-/// Tells from a migration's SQL whether the migration might change the server session in a way that needs a special clean-up afterwards,
-/// for example by taking an advisory lock. The clean-up costs round trips, so <see cref="PostgresSession"/> does it only for the few
-/// migrations that might need it.
+/// Detects SQL that might change the server session, for example by taking an advisory lock. Such a change needs a special clean-up, which
+/// costs round trips. So <see cref="PostgresSession"/> cleans up only after the few migrations that this class detects.
 /// </summary>
 internal static class SessionChangeDetector
 {
-    /// <summary>Tells whether a script might leave a cursor or a prepared statement in the session.</summary>
+    /// <summary>Returns whether a script might leave a cursor or a prepared statement in the session.</summary>
     public static bool MightCreateCursorOrPreparedStatement(SqlScript script)
     {
         var declaresCursor = script.Statements.Any(statement => script.Read(statement).Is("DECLARE"));
         return declaresCursor || script.References.MayReferTo("prepare");
     }
 
-    /// <summary>Tells whether a script's text names a function such as <c>pg_advisory_lock</c> or <c>pg_try_advisory_lock</c>.</summary>
+    /// <summary>Returns whether a script's text names a function such as <c>pg_advisory_lock</c> or <c>pg_try_advisory_lock</c>.</summary>
     public static bool MightTakeAdvisoryLocks(SqlScript script)
     {
         var text = script.Source.Bytes.AsSpan();
@@ -22,12 +21,12 @@ internal static class SessionChangeDetector
     }
 
     /// <summary>
-    /// Tells whether a statement might change the session's prepared statements or advisory locks, which no rollback restores.
+    /// Returns whether a statement might change the session's prepared statements or advisory locks, which no rollback restores.
     /// </summary>
     public static bool MightChangeNonTransactionalState(SqlScript script, Statement statement) =>
         script.Read(statement).IsAny("PREPARE", "EXECUTE", "DEALLOCATE", "DO", "CALL", "SELECT");
 
-    /// <summary>Tells whether a statement changes the settings with which new sessions start, as <c>ALTER ROLE … SET</c> does.</summary>
+    /// <summary>Returns whether a statement changes the settings with which new sessions start, as <c>ALTER ROLE … SET</c> does.</summary>
     public static bool ChangesDefaultSettings(SqlScript script, Statement statement)
     {
         var reader = script.Read(statement);
@@ -41,8 +40,8 @@ internal static class SessionChangeDetector
     }
 
     /// <summary>
-    /// Tells whether a statement might release all advisory locks of the session, including the lock with which dbwrap keeps other
-    /// processes from migrating.
+    /// Returns whether a statement might release all advisory locks of the session. That would also release dbwrap's migration lock, which
+    /// prevents other processes from migrating.
     /// </summary>
     public static bool MightReleaseAllLocks(SqlScript script, Statement statement)
     {
@@ -56,6 +55,6 @@ internal static class SessionChangeDetector
         return mightCallFunction && script.FindReferences(statement).MayReferTo("pg_advisory_unlock_all");
     }
 
-    /// <summary>Tells whether a statement is a <c>DISCARD</c>, which might reset the settings that dbwrap has made.</summary>
+    /// <summary>Returns whether a statement is a <c>DISCARD</c>, which might reset the settings that dbwrap has made.</summary>
     public static bool IsDiscard(SqlScript script, Statement statement) => script.Read(statement).Is("DISCARD");
 }

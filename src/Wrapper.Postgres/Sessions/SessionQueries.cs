@@ -4,9 +4,8 @@ using Wrapper.Postgres.Syntax;
 namespace Wrapper.Postgres.Sessions;
 
 /// <summary>
-/// Writes the queries that set a server session up for a migration, and that clean the session afterwards. Many migrations run on one
-/// connection, and the settings of one migration must not affect the next. <see cref="PostgresSession"/> decides when the queries are
-/// needed.
+/// Writes the queries that prepare a server session for a migration, and that reset the session afterwards. Many migrations run on one
+/// connection, and the settings of one migration must not affect the next. <see cref="PostgresSession"/> decides when to send them.
 /// </summary>
 internal static class SessionQueries
 {
@@ -22,7 +21,7 @@ internal static class SessionQueries
 
     private const string CopyRoleToSession = "SELECT pg_catalog.set_config('role', pg_catalog.current_setting('role'), false)";
 
-    /// <summary>Gives the queries that apply the settings under which a migration runs.</summary>
+    /// <summary>Returns the queries that apply the settings under which a migration runs.</summary>
     /// <param name="ddlLockTimeout">How long a statement is allowed to wait for a table's lock. Zero means no limit.</param>
     /// <param name="isForOneTransaction">Whether the settings end with the transaction, as they must behind a transaction pooler.</param>
     public static List<Query> SetUp(PostgresAddress address, int serverMajor, TimeSpan ddlLockTimeout, bool isForOneTransaction)
@@ -42,14 +41,15 @@ internal static class SessionQueries
 
         if (isForOneTransaction && serverMajor >= 17)
         {
-            // Behind a pooler, dbwrap opens the transaction early to hold the migration lock, and switches this limit off. The migration
-            // itself runs under the usual limit again.
+            // Behind a pooler, dbwrap opens the transaction early to hold the migration lock, and turns transaction_timeout off. This
+            // restores the usual timeout for the migration itself.
             queries.Add(new Query("SET LOCAL transaction_timeout TO DEFAULT"));
         }
 
         if (serverMajor >= 14)
         {
-            // Without this check, the session of a killed process would keep the migration lock until its statement ends.
+            // The server then checks every 1000 ms that the client is still connected. Otherwise the session of a killed dbwrap would keep
+            // the migration lock until its statement ends.
             queries.Add(new Query($"{setCommand} client_connection_check_interval = 1000"));
         }
 
@@ -57,7 +57,7 @@ internal static class SessionQueries
     }
 
     /// <summary>
-    /// Gives the queries that undo what a migration has done to the session. <c>DISCARD ALL</c> would do the same, but that statement
+    /// Returns the queries that undo what a migration has done to the session. <c>DISCARD ALL</c> would do the same, but that statement
     /// cannot run in a transaction, and would release the migration lock, which keeps other processes from migrating.
     /// </summary>
     /// <param name="removesPreparedStatements">Whether to close all cursors and remove all prepared statements too.</param>
@@ -77,12 +77,12 @@ internal static class SessionQueries
     }
 
     /// <summary>
-    /// Gives the queries that make the settings of the open transaction last for the session. They are needed for a file that was written
-    /// for one transaction, but that dbwrap has to run in several.
+    /// Returns the queries that copy the open transaction's settings to the session. They are needed when dbwrap has to split a file into
+    /// several transactions, because the file expects its settings to last until its end.
     /// </summary>
     public static List<Query> KeepLocalSettings() => [new Query(CopySettingsToSession), new Query(CopyRoleToSession)];
 
-    /// <summary>Gives the queries that switch back to the login's own role until the transaction ends.</summary>
+    /// <summary>Returns the queries that switch back to the login's own role until the transaction ends.</summary>
     public static List<Query> ActAsLogin() =>
         [new Query("SET LOCAL session_authorization TO DEFAULT"), new Query("SET LOCAL role TO DEFAULT")];
 }

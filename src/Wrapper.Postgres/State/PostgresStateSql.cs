@@ -24,14 +24,14 @@ internal sealed class PostgresStateSql : StateSql
             AND NOT EXISTS (SELECT FROM pg_catalog.pg_depend WHERE classid = c.tableoid AND objid = c.oid AND deptype = 'e')
         """;
 
-    /// <summary>Selects the comment on the composite type $1. The query gives no row if the type does not exist.</summary>
+    /// <summary>Selects the comment on the composite type $1. The query returns no row if the type does not exist.</summary>
     private const string SelectTypeComment =
         "SELECT pg_catalog.obj_description(reltype, 'pg_type') FROM pg_catalog.pg_class WHERE oid = pg_catalog.to_regclass($1)";
 
-    /// <summary>Gives the statements that create a state table if the table does not exist.</summary>
+    /// <summary>Returns the statements that create a state table if the table does not exist.</summary>
     /// <param name="owner">
-    /// Says whose column definitions to use. For a history, this is the migration tool's name, such as <c>flyway</c>. For the journal, it
-    /// is <see cref="StateTables.JournalName"/>.
+    /// Selects the column definitions; it is not a database role. For a history, this is the migration tool's name, such as <c>flyway</c>.
+    /// For the journal, it is <see cref="StateTables.JournalName"/>.
     /// </param>
     public override IReadOnlyList<Query> CreateTable(string owner, TableLocation table)
     {
@@ -49,8 +49,8 @@ internal sealed class PostgresStateSql : StateSql
     }
 
     /// <summary>
-    /// Gives the statements for a marker, which stores a note in the database without creating a table. On PostgreSQL the marker is an
-    /// empty composite type, and the note is that type's comment, in hexadecimal.
+    /// Returns the statements that write, remove and read a marker. A marker stores a note in the database without creating a table. On
+    /// PostgreSQL the marker is an empty composite type. The note is that type's comment, in hexadecimal.
     /// </summary>
     public override StateMarker DefineMarker(TableLocation location, byte[] note)
     {
@@ -61,6 +61,6 @@ internal sealed class PostgresStateSql : StateSql
         return new StateMarker(Set: [createType, storeNote], Clear: dropType, Find: selectNote);
     }
 
-    /// <summary>Gives the query that lists the tables among which dbwrap looks for another tool's history.</summary>
+    /// <summary>Returns the query that lists the users' tables. dbwrap searches that list for the history table of another tool.</summary>
     public override Query SelectTables(string? schema) => new(SelectUserTables, [schema]);
 }

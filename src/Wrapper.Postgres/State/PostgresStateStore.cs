@@ -22,8 +22,8 @@ internal sealed class PostgresStateStore(PostgresSession session, StateLocator l
     /// Moves the sequence of each state table's id column past the highest id. The rows might have been copied from another database
     /// without their sequence, and the next insert would then fail.
     /// </summary>
-    /// <param name="alongside">Queries of the caller's, which are sent in the same round trip.</param>
-    /// <returns>The rows of each of the caller's queries.</returns>
+    /// <param name="alongside">Extra queries to send in the same round trip.</param>
+    /// <returns>The rows of each extra query.</returns>
     public IReadOnlyList<IReadOnlyList<Row>> PrepareForWriting(StateTables tables, IReadOnlyList<Query> alongside)
     {
         var queries = new List<Query>(alongside);
@@ -64,8 +64,8 @@ internal sealed class PostgresStateStore(PostgresSession session, StateLocator l
         }
         catch (DatabaseException error) when (CommandErrors.IsUntranslatableCharacter(error) && queries.Any(HasDisplayTextBeyondAscii))
         {
-            // The database's encoding lacks a character of a DisplayText, which is an argument that only people read, such as an error
-            // message. A record with a question mark in its message is better than no record.
+            // A DisplayText is an argument that only people read, such as an error message. The database's encoding lacks one of its
+            // characters. So write again, with question marks in place of the non-ASCII characters.
             var asciiQueries = queries.Select(ConvertDisplayTextToAscii).ToList();
             session.Write(asciiQueries);
         }

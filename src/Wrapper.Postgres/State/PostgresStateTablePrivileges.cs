@@ -3,17 +3,17 @@ using Wrapper.Postgres.Dialect;
 namespace Wrapper.Postgres.State;
 
 /// <summary>
-/// Writes the statements that decide which PostgreSQL roles own the state tables, and which are allowed to use the state tables. The state
-/// tables are the history, which lists the applied migrations, and the journal (<c>dbwrap_log</c>), which records every attempt. This
-/// matters when the application and the migrations use different logins.
+/// Writes the statements for the ownership and the grants of dbwrap's state tables. These tables are the history, which lists the applied
+/// migrations, and the journal (<c>dbwrap_log</c>), which records every attempt. The statements are needed when the application and the
+/// migrations use different logins.
 /// </summary>
 /// <param name="sessionLogin">The role with which this session has logged in.</param>
 internal sealed class PostgresStateTablePrivileges(ISqlSession session, string sessionLogin) : IStateTablePrivileges
 {
     /// <summary>
-    /// Selects the statement that makes the current role the owner of the table $2 in the schema $1. The query gives no row unless the
-    /// login owns the table and has switched to another role. dbwrap goes on writing its rows as the login, so the login must also inherit
-    /// the rights of the new owner.
+    /// Selects the statement that makes the current role the owner of the table $2 in the schema $1. The query returns no row unless the
+    /// login owns the table and has switched to another role with SET ROLE. dbwrap still writes its rows as the login. So the query also
+    /// checks that the login inherits the rights of the new owner.
     /// </summary>
     private const string SelectTransferStatement = """
         SELECT format('ALTER TABLE %I.%I OWNER TO %I', schemaname, tablename, current_user) FROM pg_catalog.pg_tables
@@ -22,7 +22,7 @@ internal sealed class PostgresStateTablePrivileges(ISqlSession session, string s
         """;
 
     /// <summary>
-    /// Gives the grants that let another login read a new table. The list is empty if that login does not exist, or is the current role.
+    /// Returns the grants that let another login read a new table. The list is empty if that login does not exist, or is the current role.
     /// </summary>
     public IReadOnlyList<Query> PlanReadAccess(TableLocation table, string login)
     {
@@ -44,7 +44,9 @@ internal sealed class PostgresStateTablePrivileges(ISqlSession session, string s
         return grants;
     }
 
-    /// <summary>Gives the statements that hand the state tables to the role that a script has chosen with <c>SET ROLE</c>.</summary>
+    /// <summary>
+    /// Returns the statements that make the current role the owner of the state tables, after a script has run <c>SET ROLE</c>.
+    /// </summary>
     public IReadOnlyList<Query> PlanTransferToCurrentRole(StateTables tables)
     {
         var results = session.ReadAll(

@@ -4,8 +4,8 @@ using Wrapper.Postgres.Dialect;
 namespace Wrapper.Postgres.State;
 
 /// <summary>
-/// Finds out in which schema the state tables are. The state tables are the history, which lists the applied migrations, and the journal
-/// (<c>dbwrap_log</c>), which records every attempt and is always in the same schema as the history.
+/// Finds the schema that contains dbwrap's two state tables. The history lists the applied migrations. The journal (<c>dbwrap_log</c>)
+/// records every attempt, and is always in the same schema as the history.
 /// </summary>
 /// <remarks>
 /// If the user has chosen a schema, in the table's name or in the URL, only that schema counts. Otherwise the history is expected in the
@@ -117,7 +117,9 @@ internal sealed class StateLocator(
         return new HistoryName(FindSchemaChosenByUrl(), historyTable);
     }
 
-    /// <summary>Gives the schema that the URL chooses, directly or with a search path in its <c>options</c>. Otherwise null.</summary>
+    /// <summary>
+    /// Returns the schema that the URL chooses, directly or with a search path in its <c>options</c>. Otherwise returns null.
+    /// </summary>
     private string? FindSchemaChosenByUrl()
     {
         if (address.StateTablesSchema is not null)
@@ -133,7 +135,9 @@ internal sealed class StateLocator(
         return null;
     }
 
-    /// <summary>If no schema on the search path can be used, gives the first schema that the path names. Otherwise gives null.</summary>
+    /// <summary>
+    /// If no schema on the search path can be used, returns the first schema that the path names. Otherwise returns null.
+    /// </summary>
     private string? FindUnusableSchema()
     {
         if (currentSchema is not null)
@@ -157,7 +161,9 @@ internal sealed class StateLocator(
         return ToTablesOnPath(results[2]);
     }
 
-    /// <summary>Takes the login's own table as the history. A table of another login might be another application's history.</summary>
+    /// <summary>
+    /// Chooses a table that this login owns as the history. A table of another login might be another application's history.
+    /// </summary>
     private StateTables ChooseAmong(List<TableOnPath> tablesOnPath, string historyTable, StateTables atDefaultPlace)
     {
         if (tablesOnPath.Count > 0 && tablesOnPath[0].IsOwnedByLogin)
@@ -172,9 +178,8 @@ internal sealed class StateLocator(
     }
 
     /// <summary>
-    /// Stores an error in <see cref="StateTables.AmbiguityError"/>, for the caller to report, if the history was found in <c>public</c>
-    /// only because
-    /// the search path leads to no usable schema. That history might belong to another application.
+    /// Sets <see cref="StateTables.AmbiguityError"/> if the search path has no usable schema, but <c>public</c> has a history. That history
+    /// might belong to another application. The caller reports the error.
     /// </summary>
     private StateTables AddDoubtIfSearchPathIsUnusable(StateTables tables)
     {

@@ -4,8 +4,8 @@ namespace Wrapper.Postgres.State;
 
 /// <summary>
 /// The column definitions of the tables in which dbwrap records migrations on PostgreSQL. The journal (<c>dbwrap_log</c>) records every
-/// attempt, and always has the same columns. The history lists the applied migrations. Its columns depend on the format, which says for
-/// which tool the migrations were written. The format <c>native</c> is dbwrap's own.
+/// attempt, and always has the same columns. The history lists the applied migrations. Its columns depend on the "format": the tool for
+/// which the migrations were written, such as <c>flyway</c>. The format <c>native</c> is dbwrap's own.
 /// </summary>
 /// <remarks>
 /// For another tool's migrations, dbwrap creates the history table just as that tool would. The tool can then go on using the
@@ -13,7 +13,7 @@ namespace Wrapper.Postgres.State;
 /// </remarks>
 internal static class StateTableColumns
 {
-    /// <summary>Gives the text that stands between the parentheses of the table's CREATE TABLE statement.</summary>
+    /// <summary>Returns the text between the parentheses of the table's CREATE TABLE statement.</summary>
     /// <param name="format">The name of a format, such as <c>flyway</c>, or <see cref="StateTables.JournalName"/> for the journal.</param>
     /// <param name="table">The table to create. Some tools put the table's name into the name of the primary key.</param>
     public static string Define(string format, TableLocation table) =>

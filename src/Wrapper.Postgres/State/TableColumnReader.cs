@@ -3,9 +3,9 @@ using Wrapper.Postgres.Dialect;
 namespace Wrapper.Postgres.State;
 
 /// <summary>
-/// Reads the columns of tables for <see cref="StateLocator"/>. A table without columns does not exist. dbwrap does this each time it
-/// starts, so it saves a round trip by prefetching: the caller sends the queries as a part of an earlier round trip, and passes the results
-/// to this class.
+/// Reads the column names of tables for <see cref="StateLocator"/>. An empty result means that the table does not exist. dbwrap reads the
+/// columns each time it starts, so prefetching is used to save a round trip. The caller adds the queries to an earlier round trip, and
+/// passes the results to this class.
 /// </summary>
 /// <remarks>
 /// Prefetched answers are offered only to the next read, and are used only if that read asks for exactly the same tables. They are then
@@ -38,7 +38,7 @@ internal sealed class TableColumnReader(ISqlSession session)
     }
 
     /// <summary>
-    /// Gives copies of the candidates in which the columns are filled in. A candidate is a possible location of dbwrap's two tables: the
+    /// Returns copies of the candidates in which the columns are filled in. A candidate is a possible location of dbwrap's two tables: the
     /// history of applied migrations, and the journal of attempts. This takes at most one round trip.
     /// </summary>
     public List<StateTables> ReadColumns(List<StateTables> candidates)
@@ -72,6 +72,7 @@ internal sealed class TableColumnReader(ISqlSession session)
     {
         var columnNames = columnRows.Select(row => row.Text(0)).ToList();
         var hasRowSecurity = columnRows.Any(row => row.Flag(1));
+        // IsFiltered means that row security might hide rows of the table from this login.
         return table with { Columns = columnNames, IsFiltered = hasRowSecurity };
     }
 

@@ -2,8 +2,8 @@ namespace Wrapper.Postgres.Syntax;
 
 /// <summary>
 /// Finds the custom settings that a PostgreSQL script sets. A custom setting has a dot in its name, such as <c>app.tenant</c>. dbwrap
-/// resets the session between migrations, but a reset cannot remove a custom setting. Reading the setting then gives an empty text, whereas
-/// a new session would report that the setting does not exist.
+/// resets the session between migrations, but a reset cannot remove a custom setting: its value only becomes empty. In a new session the
+/// setting would not exist. So a later script that reads the setting needs a new session.
 /// </summary>
 internal static class CustomSettings
 {

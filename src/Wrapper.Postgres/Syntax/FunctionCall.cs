@@ -13,7 +13,7 @@ internal sealed record FunctionCall(string Name, IReadOnlyList<Token> Arguments)
 {
     public bool IsSetConfig => Name == "set_config";
 
-    /// <summary>Whether the function takes or frees an advisory lock.</summary>
+    /// <summary>Whether the function takes or releases an advisory lock.</summary>
     public bool IsAboutAdvisoryLock =>
         Name.StartsWith("pg_", StringComparison.Ordinal) && Name.Contains("_advisory_", StringComparison.Ordinal);
 
@@ -33,6 +33,7 @@ internal sealed record FunctionCall(string Name, IReadOnlyList<Token> Arguments)
                 continue;
             }
 
+            // The current token is a word, so ReadIdentifier does not return null. It also moves the reader past the word.
             var name = reader.ReadIdentifier()!;
             if (reader.Is('('))
             {

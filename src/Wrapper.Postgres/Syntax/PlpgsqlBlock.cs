@@ -1,10 +1,10 @@
 namespace Wrapper.Postgres.Syntax;
 
 /// <summary>
-/// Finds the SQL commands inside a PostgreSQL <c>DO</c> block, such as <c>DO $$ BEGIN … END $$</c>. The code is not parsed. A command is
-/// taken to begin after each semicolon, <c>BEGIN</c>, <c>THEN</c>, <c>ELSE</c> and <c>LOOP</c>, and to reach to the next semicolon. So
-/// <c>IF old THEN DROP TABLE t; END IF;</c> has the commands <c>IF old THEN DROP TABLE t</c>, <c>DROP TABLE t</c> and <c>END IF</c>.
-/// Conditions are not evaluated.
+/// Finds the SQL commands inside a PostgreSQL <c>DO</c> block, such as <c>DO $$ BEGIN … END $$</c>. The code is not parsed, and conditions
+/// are not evaluated. A command is assumed to begin after each semicolon, <c>BEGIN</c>, <c>THEN</c>, <c>ELSE</c> and <c>LOOP</c>. It ends
+/// at the next semicolon. So <c>IF old THEN DROP TABLE t; END IF;</c> has three commands: <c>IF old THEN DROP TABLE t</c>, <c>DROP TABLE
+/// t</c> and <c>END IF</c>.
 /// </summary>
 internal sealed class PlpgsqlBlock
 {
@@ -21,9 +21,9 @@ internal sealed class PlpgsqlBlock
     public Range Body { get; }
 
     /// <summary>
-    /// Whether the code is PL/pgSQL in dollar quotes, so that its commands stand in the script exactly as they run. It is false for code in
-    /// single quotes, where every inner quote is doubled, and for another language such as PL/Python. The commands that this class finds
-    /// are then only a guess.
+    /// Whether the code is PL/pgSQL in dollar quotes. Its commands then appear in the script exactly as they run. The value is false for
+    /// code in single quotes, where every inner quote is doubled. It is also false for another language, such as PL/Python. In those two
+    /// cases, the commands that this class finds are only a guess.
     /// </summary>
     public bool IsReadable { get; }
 

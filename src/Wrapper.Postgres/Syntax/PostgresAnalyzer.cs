@@ -3,8 +3,9 @@ using Wrapper.SqlParsing.Grammar;
 namespace Wrapper.Postgres.Syntax;
 
 /// <summary>
-/// Works out from its text what each statement of a PostgreSQL script does, such as what it creates and whether it can run in a
-/// transaction. The base class reads standard SQL, and <see cref="PostgresCommandReader"/> reads the commands that only PostgreSQL has.
+/// Determines what each statement of a PostgreSQL script does, by reading its text. For example, it finds what a statement creates, and
+/// whether it can run in a transaction. The base class reads standard SQL. <see cref="PostgresCommandReader"/> reads the commands that only
+/// PostgreSQL has.
 /// This class looks into <c>DO</c> blocks, and adds the facts that are specific to PostgreSQL.
 /// </summary>
 internal sealed class PostgresAnalyzer(SqlScript script) : StandardAnalyzer(script)
@@ -15,7 +16,7 @@ internal sealed class PostgresAnalyzer(SqlScript script) : StandardAnalyzer(scri
 
     protected override string TemporarySchema => "pg_temp";
 
-    /// <summary>The functions that return or change the last number that this session took from a sequence.</summary>
+    /// <summary>The functions that return or change the last sequence number of this session.</summary>
     protected override ReadOnlySpan<string> LastWriteFunctions => SequenceFunctions;
 
     /// <summary>Analyzes a command that only PostgreSQL has. Returns null for standard SQL, which the base class analyzes.</summary>
@@ -59,8 +60,8 @@ internal sealed class PostgresAnalyzer(SqlScript script) : StandardAnalyzer(scri
         };
 
     /// <summary>
-    /// Whether a statement might drop or truncate a table. Any statement that can call a function or fire a trigger might do so. Among the
-    /// CREATE statements that is only <c>CREATE TABLE … AS SELECT</c>, and among the ALTER statements only <c>ALTER EXTENSION</c>.
+    /// Whether a statement might drop or truncate a table. Any statement that can call a function or fire a trigger might do so. The only
+    /// such CREATE statement is <c>CREATE TABLE … AS SELECT</c>. The only such ALTER statement is <c>ALTER EXTENSION</c>.
     /// </summary>
     private bool MightRemoveTable(Statement statement, StatementAnalysis analysis)
     {
@@ -116,8 +117,8 @@ internal sealed class PostgresAnalyzer(SqlScript script) : StandardAnalyzer(scri
     }
 
     /// <summary>
-    /// Handles a statement that calls <c>lastval()</c>, which gives the last number that the session took from any sequence. Such a
-    /// statement depends on the earlier statement that took the number.
+    /// Handles a statement that calls <c>lastval()</c>. That function returns the session's last number from any sequence. So the statement
+    /// depends on the earlier statement that used a sequence.
     /// </summary>
     /// <returns>A function that recognizes such an earlier statement, or null if this statement does not call <c>lastval()</c>.</returns>
     private Func<Statement, bool>? FindSequenceDependency(Statement statement)
@@ -141,8 +142,8 @@ internal sealed class PostgresAnalyzer(SqlScript script) : StandardAnalyzer(scri
             isSetting = firstName?.Name == "set_config";
         }
 
-        // A query can make any object disappear: set_config can take its schema out of the search path, and a function can run a DROP
-        // statement that it receives as a string.
+        // After a query, any object might be gone or hidden. set_config can remove the object's schema from the search path. A function can
+        // run a DROP statement that it receives as a string.
         var references = Script.FindReferences(statement);
         var mightRemoveOrHideObjects = references.MayReferTo("set_config") || references.MayReferTo("drop");
         return analysis with

@@ -1,15 +1,15 @@
 namespace Wrapper.Postgres.Syntax;
 
 /// <summary>
-/// Works out what a command does, for the commands that only PostgreSQL has, such as <c>SET</c>, <c>COPY</c> and <c>VACUUM</c>.
+/// Analyzes the commands that only PostgreSQL has, such as <c>SET</c>, <c>COPY</c> and <c>VACUUM</c>.
 /// </summary>
 /// <remarks>
-/// <see cref="RemovalScope.AnyObject"/> in a result means that any table or other object might be gone after the command, or might no
-/// longer be found under its name. The reader's <c>Is</c> and <c>Contains</c> methods only look. Its other methods move it forward.
+/// <see cref="RemovalScope.AnyObject"/> in a result means that any object might be gone after the command, or no longer found by its name.
+/// The token reader's <c>Is…</c> and <c>Contains…</c> methods do not move the reader. Its other methods move it forward.
 /// </remarks>
 internal static class PostgresCommandReader
 {
-    /// <summary>Analyzes the statement at which the reader stands. Returns null for standard SQL, which is analyzed elsewhere.</summary>
+    /// <summary>Analyzes the statement at the reader's position. Returns null for standard SQL, which is analyzed elsewhere.</summary>
     public static StatementAnalysis? Read(TokenReader reader)
     {
         if (reader.Is("DO"))
@@ -86,7 +86,7 @@ internal static class PostgresCommandReader
         return null;
     }
 
-    /// <param name="reader">A reader that stands after <c>SET</c> or <c>RESET</c>.</param>
+    /// <param name="reader">A reader that is positioned after <c>SET</c> or <c>RESET</c>.</param>
     private static StatementAnalysis ReadSetting(TokenReader reader)
     {
         if (reader.Is("TRANSACTION"))
@@ -114,7 +114,7 @@ internal static class PostgresCommandReader
 
     /// <summary>
     /// Reads <c>[LOCAL] search_path TO first, …</c>. Returns null for any other setting. Only the first schema matters, because new objects
-    /// are created there. A first schema of null stands for the user's usual schema.
+    /// are created there. <c>FirstSchema</c> is null for DEFAULT, "$user", "pg_catalog" and an empty path.
     /// </summary>
     private static SearchPathChange? ReadSearchPath(TokenReader reader)
     {

@@ -1,15 +1,14 @@
 namespace Wrapper.Postgres.Syntax;
 
 /// <summary>
-/// Finds what a statement leaves in its transaction or its session for later statements: settings, locks, cursors, prepared statements
-/// and temporary objects. Such a thing is called a session effect. Only the SQL text is read, so the effects inside a called function are
-/// not found.
+/// Finds the "session effects" of a statement. A session effect is state that later statements can use: a setting, a lock, a cursor, a
+/// prepared statement or a temporary object. Only the SQL text is read, so the effects inside a called function are not found.
 /// </summary>
 /// <remarks>
 /// dbwrap sometimes commits a file in several parts, or resumes a failed file in a new session. Effects can get lost in both cases, and
 /// dbwrap refuses the file if a later statement needs a lost effect. These properties of an effect guide that decision:
 /// <list type="bullet">
-/// <item><c>IsNeededBy</c> tells whether a given later statement might need the effect.</item>
+/// <item><c>IsNeededBy</c> returns whether a given later statement might need the effect.</item>
 /// <item><c>IsDispensable</c> means that losing the effect does no harm, as with a timeout.</item>
 /// <item><c>IsRepeatable</c> means that a new session can get the effect back by running the statement again.</item>
 /// <item><c>SessionWideRewrite</c> is an edit that makes the effect survive a commit, such as removing <c>LOCAL</c> from a SET.</item>
@@ -26,7 +25,7 @@ internal sealed class PostgresSessionEffects(SqlScript script)
 
     private const int SetConfigArgumentCount = 3;
 
-    /// <summary>Whether the effects include an advisory lock of the session, which a rollback does not free.</summary>
+    /// <summary>Whether the effects include a session-level advisory lock. A rollback does not release such a lock.</summary>
     public static bool HoldsSessionLock(IEnumerable<SessionEffect> effects) => effects.Any(IsSessionLock);
 
     /// <summary>Finds the effects of one statement, or of one command inside a <c>DO</c> block.</summary>
@@ -52,8 +51,9 @@ internal sealed class PostgresSessionEffects(SqlScript script)
     }
 
     /// <summary>
-    /// Finds the effects of a <c>DO</c> block. dbwrap can neither repeat nor edit a block, and a block usually needs its locks only for
-    /// itself. So only the block's settings, and its named objects such as temporary tables, can be a reason to refuse a file.
+    /// Finds the effects of a <c>DO</c> block. dbwrap can neither repeat nor edit a block. The block's locks are marked as dispensable,
+    /// because usually only the block itself needs them. So a file can be refused only for the block's settings and named objects, such as
+    /// temporary tables.
     /// </summary>
     public List<SessionEffect> FindInBlock(Statement block, IEnumerable<NestedStatement> commands, bool mightCommit)
     {
@@ -84,7 +84,7 @@ internal sealed class PostgresSessionEffects(SqlScript script)
     private static bool IsTimeout(string? setting) =>
         setting is not null && setting.EndsWith("_timeout", StringComparison.OrdinalIgnoreCase);
 
-    /// <summary>Whether a call gives the same result in a new session that has the same settings.</summary>
+    /// <summary>Whether a call returns the same result in a new session that has the same settings.</summary>
     private static bool IsRepeatable(FunctionCall call) =>
         call.IsAboutAdvisoryLock
         || call.Name is "set_config" or "current_setting" or "current_schema" or "current_database"
@@ -127,7 +127,7 @@ internal sealed class PostgresSessionEffects(SqlScript script)
         return isInCodeBlock ? null : new SessionEffect(SettingDescription, Lifetime.Session) { IsRepeatable = true };
     }
 
-    /// <param name="reader">A reader that stands after the word <c>SET</c>.</param>
+    /// <param name="reader">A reader that is positioned after the word <c>SET</c>.</param>
     private SessionEffect? ReadSet(TokenReader reader, bool isInCodeBlock)
     {
         if (reader.Is("TRANSACTION"))
@@ -150,11 +150,11 @@ internal sealed class PostgresSessionEffects(SqlScript script)
             return CreateLocalSetting(setting, sessionWideRewrite: [removeWordLocal]);
         }
 
-        // Outside a DO block, a plain SET needs no effect, because dbwrap repeats all such statements in a new session anyway.
+        // Outside a DO block, a SET without LOCAL is not listed as an effect. dbwrap always repeats those statements in a new session.
         return isInCodeBlock && !IsTimeout(setting) ? new SessionEffect(SettingDescription, Lifetime.Session) : null;
     }
 
-    /// <param name="reader">A reader that stands after the word <c>DECLARE</c>.</param>
+    /// <param name="reader">A reader that is positioned after the word <c>DECLARE</c>.</param>
     private SessionEffect ReadCursor(TokenReader reader)
     {
         var name = reader.ReadIdentifier();
@@ -232,8 +232,8 @@ internal sealed class PostgresSessionEffects(SqlScript script)
                     IsDispensable = IsTimeout(setting),
                 };
             case "TRUE" or "T" or "ON" or "YES":
-                // With is_local = false, the setting would last for the session. The edit must not make the text longer, and "false" is
-                // longer than "true", so it is written as 'f'.
+                // The edit changes is_local to false, so that the setting lasts for the session. An edit must not make the text longer, and
+                // "false" is longer than "true". So the new value is written as 'f'.
                 return CreateLocalSetting(setting, [new TokenReplacement(call.Arguments[IsLocalArgumentIndex], "'f'")]);
             default:
                 // is_local is something else, such as an expression. Assume the shorter lifetime, and offer no edit.
@@ -252,7 +252,7 @@ internal sealed class PostgresSessionEffects(SqlScript script)
 
     private SessionEffect CreateTransactionLock() => new(LockDescription, Lifetime.Transaction) { IsNeededBy = UsesTables };
 
-    /// <summary>Whether a statement might use a name. A null name could not be read, so every statement might use it.</summary>
+    /// <summary>Whether a statement might use a name. Null means that the name is unknown, so every statement might use it.</summary>
     private bool MightMention(Statement statement, string? name) => name is null || script.FindReferences(statement).MayReferTo(name);
 
     private bool UsesCursor(Statement statement, string? name)

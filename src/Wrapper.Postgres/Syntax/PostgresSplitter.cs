@@ -1,9 +1,9 @@
 namespace Wrapper.Postgres.Syntax;
 
 /// <summary>
-/// Finds the statements of a PostgreSQL script, as PostgreSQL's command-line client, psql, would. A semicolon ends a statement unless it
-/// stands in a string, a comment, parentheses or the <c>BEGIN ATOMIC</c> body of a function or procedure. The lines after
-/// <c>COPY … FROM stdin</c> are rows, and not SQL.
+/// Splits a PostgreSQL script into statements, as the command-line client psql would. A semicolon ends a statement, unless it is inside a
+/// string, a comment, parentheses or the <c>BEGIN ATOMIC</c> body of a routine. The lines after <c>COPY … FROM stdin</c> are rows, and not
+/// SQL.
 /// </summary>
 internal sealed class PostgresSplitter
 {
@@ -133,8 +133,8 @@ internal sealed class PostgresSplitter
     }
 
     /// <summary>
-    /// Moves past the rows of a COPY, and returns their byte range. They reach from the next line to a line that holds only <c>\.</c>, or
-    /// to the end.
+    /// Moves past the rows of a COPY, and returns their byte range. The rows begin on the next line. They end at a line that contains only
+    /// <c>\.</c>, or at the end of the file.
     /// </summary>
     private Range ReadCopyData(Statement copy)
     {

@@ -1,8 +1,8 @@
 namespace Wrapper.Postgres.Syntax;
 
 /// <summary>
-/// The entry point for reading PostgreSQL's dialect of SQL. It holds the rules for strings and names. <see cref="PostgresSplitter"/> splits
-/// a script into statements, and <see cref="PostgresAnalyzer"/> works out what each statement does.
+/// The entry point for reading PostgreSQL's dialect of SQL. It defines the rules for strings and names. <see cref="PostgresSplitter"/>
+/// splits a script into statements, and <see cref="PostgresAnalyzer"/> determines what each statement does.
 /// </summary>
 internal sealed class PostgresSyntax() : StandardSyntax(PostgresRules)
 {
@@ -33,7 +33,7 @@ internal sealed class PostgresSyntax() : StandardSyntax(PostgresRules)
 
     /// <summary>
     /// Whether the strings of a statement might contain SQL or names, and not only data. Examples are the body in
-    /// <c>CREATE FUNCTION … AS $$…$$</c> and the schema in <c>SET search_path = 'app'</c>. The reader stands at the first word.
+    /// <c>CREATE FUNCTION … AS $$…$$</c> and the schema in <c>SET search_path = 'app'</c>. The reader must be at the first word.
     /// </summary>
     protected override bool HoldsCodeInStrings(TokenReader reader)
     {

@@ -1,10 +1,10 @@
 namespace Wrapper.Postgres.Syntax;
 
 /// <summary>
-/// Removes from a script the statements that act on the whole PostgreSQL server: on roles, databases, server settings and files.
-/// dbwrap replays migrations in a scratch database, which is a throwaway database on the same server. Even there, such a statement would
-/// affect the real database. For example, an old <c>ALTER ROLE … PASSWORD</c> would undo a later change of the password. The replay serves
-/// only to find out which tables and other objects the migrations create, so it does not need these statements.
+/// Removes the statements that affect the whole PostgreSQL server from a script. Those statements change roles, databases, server settings
+/// or files. dbwrap replays migrations in a scratch database, which is a throwaway database on the same server. Such a statement would
+/// affect the real database even from there. For example, an old <c>ALTER ROLE … PASSWORD</c> would undo a later change of the password.
+/// The replay only determines which tables and other objects the migrations create, so it does not need these statements.
 /// </summary>
 internal sealed class ServerWideStatements
 {
@@ -66,7 +66,7 @@ internal sealed class ServerWideStatements
     }
 
     /// <summary>Whether a statement changes a role, a database or another object that belongs to the whole server.</summary>
-    /// <param name="reader">A reader that stands at the first word of the statement.</param>
+    /// <param name="reader">A reader that is positioned at the first word of the statement.</param>
     private static bool ChangesServerObject(TokenReader reader, Func<string, bool> mayCreateRole)
     {
         if (reader.TryReadAny("GRANT", "REVOKE"))
