@@ -9,7 +9,7 @@ public static class SpellingSuggestion
     /// <summary>Only this many characters of the input are compared, so that a huge input cannot make the search slow.</summary>
     private const int MaxComparedLength = 64;
 
-    /// <summary>A shorter word is a part of too many other words to be a useful hint.</summary>
+    /// <summary><c>DoesEitherContainTheOther</c> ignores shorter words, because they are a part of too many other words.</summary>
     private const int MinContainedLength = 3;
 
     /// <summary>A word of at least this length can have two wrong letters and still count as a typo.</summary>

@@ -9,9 +9,9 @@ using Wrapper.Migrations.State;
 namespace Wrapper.Migrations.Applying;
 
 /// <summary>
-/// Runs one migration for the <see cref="PlanExecutor"/>, whether the migration is a SQL file, a program or a background migration. If
-/// the migration fails, this class records the failure in the journal (the <c>dbwrap_log</c> table) and tells the user how much of the
-/// migration is still in the database.
+/// Runs one migration for the <see cref="PlanExecutor"/>. The migration can be a SQL file, a program or a background migration. A failure
+/// is recorded in the journal (the <c>dbwrap_log</c> table). The error message then says how much of the migration is still in the
+/// database.
 /// </summary>
 /// <param name="beforeEachCallbacks">SQL files that run before every migration, such as Flyway's <c>beforeEachMigrate.sql</c>.</param>
 /// <param name="timeLimit">Cancels a migration that runs longer than <c>--migrate-timeout</c>.</param>
@@ -43,7 +43,7 @@ internal sealed class AttemptExecutor(
         }
         catch (Exception) when (timeLimit.HasExpired)
         {
-            // The time limit and a stop signal (TERM or INT) both cancel the stop token, so this catch block must come first.
+            // This block must come first. An expired time limit can also cancel the stop token, and would then look like a stop signal.
             var timeout = timeLimit.CreateTimeoutError(migrationPath);
             TryRecordFailure(attempt, JournalOutcome.Failed, timeout.Message);
             throw new WrapperException(timeout.Code, timeout.Message, DescribeWhatRemains(attempt));
@@ -72,8 +72,8 @@ internal sealed class AttemptExecutor(
     {
         if (attempt.HalfRunEntry is not null)
         {
-            // An earlier attempt has run a part of the file. The journal stores how many statements have run, and that number is correct
-            // only for the complete text.
+            // An earlier attempt has run a part of the file, and the journal stores how many statements have run. That number refers to the
+            // complete text, so the complete text is loaded.
             return attempt.Step.LoadBody();
         }
 

@@ -5,9 +5,8 @@ using Wrapper.Migrations.State;
 namespace Wrapper.Migrations.Applying;
 
 /// <summary>
-/// Work that runs under the migration lock but is not a migration, so the history of applied migrations does not list it. The work is
-/// either a command that the user has configured, such as loading seed data, or a SQL callback such as Flyway's <c>afterMigrate.sql</c>.
-/// <see cref="LockedStepRunner"/> runs the step.
+/// Extra work that runs under the migration lock, before or after the migrations. The work is either a user's command, such as loading seed
+/// data, or a SQL callback such as Flyway's <c>afterMigrate.sql</c>. <see cref="LockedStepRunner"/> runs the step.
 /// </summary>
 /// <param name="Point">
 /// When the step runs: <see cref="JournalAction.BeforeMigrate"/>, <see cref="JournalAction.AfterMigrate"/> or
@@ -15,14 +14,14 @@ namespace Wrapper.Migrations.Applying;
 /// </param>
 /// <param name="Name">The name of the step in messages and in the journal (the <c>dbwrap_log</c> table).</param>
 /// <param name="Run">
-/// Runs the command or the SQL, and returns true on success. The function returns false if the step was skipped, or if the step failed and
-/// the user has configured dbwrap to ignore its failure. Any other failure is thrown.
+/// Runs the command or the SQL, and returns true on success. It returns false for a skipped step, and for a failure that the user's
+/// settings ignore. Any other failure causes an exception.
 /// </param>
 public sealed record LockedStep(string Point, string Name, Func<LockedDatabase, bool> Run)
 {
     /// <summary>
-    /// The key under which the journal remembers a step that must succeed only once in each database. The key is null for a step that
-    /// can run again each time that dbwrap starts.
+    /// Identifies a step that runs only once in each database. After a success, the key is stored in the journal's <c>detail</c> column.
+    /// The key is null if the step can run each time that dbwrap starts.
     /// </summary>
     public string? OnceKey { get; init; }
 

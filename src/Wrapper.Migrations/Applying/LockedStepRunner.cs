@@ -7,29 +7,29 @@ using Wrapper.Migrations.State;
 namespace Wrapper.Migrations.Applying;
 
 /// <summary>
-/// Runs steps (extra commands that the user has configured) and SQL callbacks (files such as Flyway's <c>afterMigrate.sql</c>) before and
-/// after the migrations, and records their results in the journal (the <c>dbwrap_log</c> table). An instance is valid for as long as the
-/// migration lock stays held.
+/// Runs the extra work before and after the migrations. There are two kinds: steps (the user's commands) and SQL callbacks (files such as
+/// Flyway's <c>afterMigrate.sql</c>). The results are recorded in the journal (the <c>dbwrap_log</c> table). Use an instance only while the
+/// migration lock is held.
 /// </summary>
 /// <remarks>
-/// The steps after the migrations are part of the schema: the application must not start without them, even if dbwrap is killed just
-/// after the last migration. So the migration's transaction also inserts a "pending marker" into the journal. The marker is deleted
-/// only after the steps have succeeded. A later dbwrap process that finds a marker runs the steps, although no migration is pending.
+/// The application must not start until the steps after the migrations have succeeded. But dbwrap might be killed just after the last
+/// migration. So the migration's transaction also inserts a journal row, the "pending marker". The marker is deleted after the steps have
+/// succeeded. If a later dbwrap process finds a marker, it runs the steps, even if no migration is pending.
 /// </remarks>
 public sealed class LockedStepRunner(LockedDatabase database, LockedSteps steps, TimeSpan ddlLockTimeout)
 {
-    // A marker with this detail stands only for the callbacks that follow each single migration. The word is stored in the journal.
+    // The Detail value of a marker for the AfterEach callbacks, which run after every single migration. It is stored in the journal.
     private const string AfterEachDetail = "each";
 
     private readonly List<JournalEntry> pendingMarkers = [.. database.Status.PendingStepMarkers];
 
     /// <summary>
-    /// Whether the runner is allowed to create the journal in order to record a step. The value is false before the first run of an
-    /// application's own migration tool, because some tools refuse to begin on a schema that has any table.
+    /// Whether the runner is allowed to create the journal table. The value is false before the first run of an external migration tool.
+    /// Some of those tools refuse to start if the schema contains any table.
     /// </summary>
     public bool MayCreateJournal { get; set; } = true;
 
-    /// <summary>The journal writes that were held back while <see cref="MayCreateJournal"/> was false, for the caller to run.</summary>
+    /// <summary>The INSERT statements that were postponed while <see cref="MayCreateJournal"/> was false. The caller runs them.</summary>
     public List<Query> DeferredJournalWrites { get; } = [];
 
     /// <summary>Whether any callback or step has to run after the last migration.</summary>
@@ -46,8 +46,8 @@ public sealed class LockedStepRunner(LockedDatabase database, LockedSteps steps,
         var dueSteps = steps.FindDueSteps(point, database.Status).ToList();
         foreach (var step in dueSteps)
         {
-            // The step is another program, which cannot write to a database file until this process has committed everything.
-            // The migration lock stays held.
+            // The step is another program. It cannot write to a database file while this process has uncommitted work. Flush completes the
+            // commits, and keeps the migration lock.
             database.RetryOnLockConflict(step.Name, database.Connection.Scripts.Flush);
 
             // A seed step loads initial data. Without a OnceKey it runs every time that dbwrap starts, so recording each success would fill
@@ -60,10 +60,10 @@ public sealed class LockedStepRunner(LockedDatabase database, LockedSteps steps,
         return dueSteps.Count > 0;
     }
 
-    /// <summary>Creates a pending marker, and returns the write that inserts the marker into the journal.</summary>
+    /// <summary>Creates a pending marker, and returns the INSERT statement for it. The caller runs the statement.</summary>
     /// <param name="version">
-    /// The version of the migration that the steps follow. Only a process whose folder has this version waits for the steps. An empty
-    /// string makes every process wait.
+    /// The steps run after the migration with this version. A process waits for the steps only if its folder contains that migration. An
+    /// empty string makes every process wait.
     /// </param>
     /// <param name="detail">The marker's detail. Null means all steps and callbacks that follow the last migration.</param>
     public Query AddPendingMarker(string version, string? detail = null)
@@ -104,15 +104,15 @@ public sealed class LockedStepRunner(LockedDatabase database, LockedSteps steps,
         }
     }
 
-    /// <summary>Creates the pending markers for one migration, and returns the writes that must commit with the migration.</summary>
+    /// <summary>Creates the pending markers for one migration. The returned statements must commit with the migration.</summary>
     /// <param name="isFirstOrLast">
     /// Whether the migration is the first or the last of the plan. Suppose that the plan applies the versions 5 to 7. Version 5 needs a
-    /// marker in case version 6 fails. Version 7 needs its own marker, because an older release of the application, whose files end at
-    /// version 5, would run its steps and delete the marker of version 5.
+    /// marker, because version 6 might fail. Version 7 needs another marker, because the first marker might be deleted too early. An older
+    /// release of the application, with files up to version 5, would delete it after running that release's steps.
     /// </param>
     internal IReadOnlyList<Query> AddPendingMarkers(MigrationStep step, bool isFirstOrLast)
     {
-        // A squashed baseline is one script that replaces many migrations, and counts as the last of those migrations.
+        // A squashed baseline is one script that replaces many migrations. Its marker gets the version of the last replaced migration.
         var migration = step.SquashedBaseline?.ReplacedMigrations[^1] ?? step.Migration;
         var writes = new List<Query>();
         if (isFirstOrLast && HasWorkAfterMigrations)

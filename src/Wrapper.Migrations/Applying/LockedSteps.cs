@@ -4,17 +4,16 @@ using Wrapper.Migrations.State;
 namespace Wrapper.Migrations.Applying;
 
 /// <summary>
-/// The list of steps for one database. A step is a command of the user's that runs under the migration lock, such as a "seed" command that
-/// loads initial data. The list remembers which steps this process has run, so that no step is repeated when the process loses the lock and
-/// takes the lock again.
+/// The list of steps for one database. A step is a user's command that runs under the migration lock, such as a "seed" command that loads
+/// initial data. The list remembers which steps have finished. So no step is repeated if the process loses the lock and acquires it again.
 /// </summary>
 public sealed class LockedSteps(params IReadOnlyList<LockedStep> allSteps)
 {
     private readonly HashSet<LockedStep> finishedSteps = [];
 
     /// <summary>
-    /// Describes the steps for which the process must take the lock even if no migration is pending. Those are the seed steps, and the
-    /// steps that should have followed an earlier migration but have not succeeded yet.
+    /// Returns the names of the steps that must run even if no migration is pending. There are two kinds: seed steps, and unfinished steps
+    /// after an earlier migration.
     /// </summary>
     public IEnumerable<string> DescribeOutstandingSteps(DatabaseStatus status)
     {

@@ -13,8 +13,7 @@ namespace Wrapper.Migrations.Applying;
 
 /// <summary>
 /// Applies or reverts migrations on one database. Commands such as <c>up</c>, <c>down</c> and <c>run</c> call <see cref="Run"/>, which
-/// takes the migration lock and executes a plan, which is a list of steps. Each <see cref="MigrationStep"/> applies or reverts one
-/// migration. The migrator does not decide whether the application is allowed to start: the caller reads the database again afterwards.
+/// acquires the migration lock and executes a plan. A plan is a list of <see cref="MigrationStep"/> objects, one for each migration.
 /// </summary>
 public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
 {
@@ -24,9 +23,8 @@ public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
     private static readonly TimeSpan ShortestLockTimeout = TimeSpan.FromMilliseconds(1);
 
     /// <summary>
-    /// The user's extra commands that run under the lock, before and after the migrations. These are not the steps of a plan. The value is
-    /// null for a plan that reverts migrations. Such a plan runs no commands and no SQL callbacks, not even those that an earlier run has
-    /// left pending.
+    /// The user's extra commands, which run before and after the migrations. (They are unrelated to <see cref="MigrationStep"/>.) The value
+    /// is null when migrations are reverted. Then no commands and no SQL callbacks run, even if some are pending.
     /// </summary>
     public LockedSteps? Steps { get; init; } = new LockedSteps();
 
@@ -59,7 +57,7 @@ public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
         return new Migrator(migrationLock, options);
     }
 
-    /// <summary>Reads the files of a plan without running them, and throws if a file is known to be unable to run.</summary>
+    /// <summary>Reads the files of a plan without running them. Throws if a file certainly cannot run.</summary>
     /// <param name="isLockTransactionScoped">Whether the lock lasts for only one transaction, as it does behind PgBouncer.</param>
     /// <returns>The same steps.</returns>
     public IReadOnlyList<MigrationStep> CheckFiles(
@@ -85,7 +83,7 @@ public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
             return;
         }
 
-        // Use the URL that the migrations would use, but with read access, so that no database is created.
+        // Connect to the URL for migrations (DatabaseAccess.Write selects it), but only for reading. So no database is created.
         var connector = Connector with { Database = Connector.GetDatabaseFor(DatabaseAccess.Write), CreatesMissingDatabase = false };
         connector.Read(connection => Reruns?.RefuseReruns(connection, Reader, steps, Context), DatabaseAccess.Read);
     }
@@ -126,14 +124,15 @@ public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
     }
 
     /// <summary>
-    /// Stores the checksums of applied files in the journal (the <c>dbwrap_log</c> table). This is for files that another tool has
-    /// applied without recording a checksum, so that dbwrap can notice later edits. The method gives up instead of waiting for a lock.
+    /// Stores missing checksums in the journal (the <c>dbwrap_log</c> table), so that dbwrap can notice later edits of the files. A
+    /// checksum is missing if another tool has applied the file and has not recorded one. This method does not wait for a lock.
     /// </summary>
     /// <returns>Whether the checksums were stored.</returns>
     public bool TryStoreMissingChecksums()
     {
         try
         {
+            // Despite its name, TryRead can write. It connects once, calls the function, and returns false after a database error.
             return Connector.TryRead(TryStoreChecksums, DatabaseAccess.Write);
         }
         catch (WrapperException error)
@@ -154,6 +153,7 @@ public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
         }
 
         var checksumWrites = HistoryEditor.BuildChecksumWrites(database);
+        // PrepareTables creates the journal if necessary, and runs the given statements.
         database.PrepareTables(withHistory: false, checksumWrites);
         return true;
     }

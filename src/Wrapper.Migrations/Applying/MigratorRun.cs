@@ -9,10 +9,10 @@ using Wrapper.Migrations.State;
 namespace Wrapper.Migrations.Applying;
 
 /// <summary>
-/// Makes a plan and executes it under the migration lock, for one call of <see cref="Migrator.Run"/>. A plan is a list of steps, and each
-/// step applies or reverts one migration. If the connection is lost, <see cref="MigrationLock.RunUnderLock"/> takes the lock again and
-/// calls <see cref="Migrate"/> again. Each call makes a new plan from what the database says then, so a migration that has been committed
-/// is never run twice.
+/// The work of one call of <see cref="Migrator.Run"/>: makes a plan and executes it under the migration lock. A plan is a list of steps,
+/// and each step applies or reverts one migration. After a lost connection, <see cref="MigrationLock.RunUnderLock"/> acquires the lock
+/// again and calls <see cref="Migrate"/> again. Each call makes a new plan from the current status, so a committed migration never runs
+/// twice.
 /// </summary>
 /// <param name="approvePlan">Throws in order to refuse a plan. Null accepts every plan.</param>
 /// <param name="timeLimit">Limits the time of each single migration.</param>
@@ -92,7 +92,7 @@ internal sealed class MigratorRun(
         return migrator.Steps is not null && migrator.Steps.DescribeOutstandingSteps(status).Any();
     }
 
-    /// <summary>Makes every check that can refuse the plan before the database is changed.</summary>
+    /// <summary>Runs all checks of the plan, and throws if one fails. The database has not been changed yet.</summary>
     private void CheckPlan(LockedDatabase database, DatabaseStatus status, IReadOnlyList<MigrationStep> steps)
     {
         approvePlan?.Invoke(database, steps);

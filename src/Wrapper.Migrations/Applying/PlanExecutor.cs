@@ -14,12 +14,12 @@ namespace Wrapper.Migrations.Applying;
 /// <remarks>
 /// <para>
 /// The executor first creates the history (the table of applied migrations) and the journal (the <c>dbwrap_log</c> table) if they are
-/// missing. It then hands each migration to an <see cref="AttemptExecutor"/>. For speed, only the last migration has to wait until its
-/// commit is on the disk. The earlier commits reach the disk together with a later commit, or when <c>Flush</c> is called.
+/// missing. It then passes each migration to an <see cref="AttemptExecutor"/>. For speed, only the last commit waits for the disk. The
+/// earlier commits are saved with a later commit, or by a call of <c>Flush</c>.
 /// </para>
 /// <para>
-/// Three things stay true. No migration runs after one has failed. The migrations before a failure stay applied. A migration is
-/// reported as applied only when killing this process can no longer undo the migration.
+/// The executor guarantees three things. No migration runs after one has failed. The migrations before a failure stay applied. A migration
+/// is logged as applied only after its commit is safe from a crash of this process.
 /// </para>
 /// <para>
 /// A transient error, such as a lost connection, passes through without any cleanup. The lock is lost with the connection, so
@@ -53,8 +53,8 @@ internal sealed class PlanExecutor(
         using var exitDelay = context.DelayExit(CleanupTimeAfterSignal);
         var startedAt = Stopwatch.GetTimestamp();
 
-        // The data guard stops a migration that drops a table with rows. In the first plan on a new database, the guard ignores the
-        // tables that the plan itself creates. For any other plan, freshInstall is null.
+        // The data guard stops a migration that drops a table with rows. freshInstall is not null only for the first plan on a new
+        // database. The guard then ignores the tables that this plan creates.
         var freshInstall = FreshInstall.Find(database, steps);
         var dataGuard = new DataGuard(database, options.Guard, freshInstall);
         PrepareHistoryAndJournal(freshInstall);
@@ -80,7 +80,7 @@ internal sealed class PlanExecutor(
         context.Log.Information("Finished {Migrations} in {Duration}", migrationCount, duration);
     }
 
-    /// <summary>Creates the history and the journal if necessary, and makes the journal writes that come before any migration.</summary>
+    /// <summary>Creates the history and the journal if necessary, and updates the journal before the first migration.</summary>
     private void PrepareHistoryAndJournal(FreshInstall? freshInstall)
     {
         // Store the checksums that another migration tool has not recorded.
@@ -139,7 +139,7 @@ internal sealed class PlanExecutor(
         }
     }
 
-    /// <summary>Builds the journal writes that concern the whole plan and must commit together with one of its migrations.</summary>
+    /// <summary>Builds extra journal statements, which must commit in the same transaction as one migration of the plan.</summary>
     private List<Query> BuildExtraWrites(int stepIndex, FreshInstall? freshInstall)
     {
         var isFirst = stepIndex == 0;

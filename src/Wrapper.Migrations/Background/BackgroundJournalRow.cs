@@ -7,15 +7,15 @@ using Wrapper.Migrations.State;
 namespace Wrapper.Migrations.Background;
 
 /// <summary>
-/// Maintains the row in the journal (the <c>dbwrap_log</c> table) that records the progress of one background migration, which changes
-/// table rows in many small batches. An instance is valid only while the migration lock stays held, because another process might update
-/// the row afterwards.
+/// Maintains the progress row of one background migration in the journal (the <c>dbwrap_log</c> table). A background migration changes the
+/// application's data in many small batches. Use an instance only while the migration lock is held. Afterwards, another process might
+/// update the row.
 /// </summary>
 /// <remarks>
 /// All batches update the same row, even if different processes run them. The column <c>statements_done</c> counts the batches, and
-/// <c>detail</c> holds a <see cref="BackgroundProgress"/>. The row is "open" while the migration is unfinished. The methods named
-/// <c>Build…</c> only return SQL statements ("writes"), which the caller commits. A new row replaces an open row only if the file has been
-/// edited, or if the direction changes between applying and reverting.
+/// <c>detail</c> contains a <see cref="BackgroundProgress"/>. The row is "open" while the migration is unfinished. A new row replaces an
+/// open row in two cases: the file has been edited, or the direction (apply or revert) has changed. The methods named <c>Build…</c> only
+/// return SQL statements ("writes"), and the caller commits them.
 /// </remarks>
 internal sealed class BackgroundJournalRow
 {
@@ -68,8 +68,8 @@ internal sealed class BackgroundJournalRow
     }
 
     /// <summary>
-    /// Records a batch that has changed rows. Such a batch shows that the work is unfinished, so a migration that was listed as applied
-    /// is removed from the history.
+    /// Records a batch that has changed data. This proves that the migration is unfinished. So if the history lists the migration as
+    /// applied, that history row is removed.
     /// </summary>
     /// <param name="commit">Commits the given writes in the same transaction as the batch.</param>
     public void RecordBatch(BackgroundProgress progress, TimeSpan batchDuration, Action<IReadOnlyList<Query>> commit)
@@ -108,7 +108,8 @@ internal sealed class BackgroundJournalRow
                 Outcome = JournalOutcome.Failed,
                 Error = errorMessage,
 
-                // Save removes an applied migration from the history. Its changes are still there, so it counts as partly done.
+                // If IsApplied is true, Save removes the migration from the history. The migration's changes stay in the database, so the
+                // row must say "partly done".
                 IsHalfRun = currentEntry.IsHalfRun || IsApplied,
                 Detail = progress.ToString(),
             };
@@ -121,7 +122,7 @@ internal sealed class BackgroundJournalRow
         }
     }
 
-    /// <summary>Builds the writes that close the row as succeeded, for when a batch finds no more data to change.</summary>
+    /// <summary>Builds the writes that mark the row as succeeded. They are used when a batch finds no more data to change.</summary>
     public IReadOnlyList<Query> BuildSuccessWrites()
     {
         var finalProgress = new BackgroundProgress { Rows = Progress.Rows, Fraction = 1 };
@@ -135,7 +136,7 @@ internal sealed class BackgroundJournalRow
         return BuildInsertOrUpdate(succeededEntry);
     }
 
-    /// <summary>Builds the writes that close the open row as interrupted, for when other work replaces the unfinished work.</summary>
+    /// <summary>Builds the writes that mark the open row as interrupted. They are used when a new row replaces it.</summary>
     public IReadOnlyList<Query> BuildInterruptionWrites()
     {
         if (storedEntry is null)
@@ -168,7 +169,7 @@ internal sealed class BackgroundJournalRow
             return storedEntry;
         }
 
-        // The file has been edited. The work goes on with the new text, so the counts carry over.
+        // The file has been edited. The migration continues with the new text, so the new row keeps the counts of the old row.
         return newEntry with
         {
             StatementsDone = storedEntry.StatementsDone,

@@ -11,12 +11,10 @@ namespace Wrapper.Migrations.Background;
 /// commands print this record, and <see cref="BackgroundTaskSelector"/> uses it to choose the migration to run next.
 /// </summary>
 /// <param name="Entry">
-/// The migration's row in the journal (the <c>dbwrap_log</c> table), or null if there is no row. The row of a finished migration is
-/// usually null too, because dbwrap skips successful rows unless a command asks for the whole journal.
+/// The migration's row in the journal (the <c>dbwrap_log</c> table), or null if there is none. It is usually null for a finished migration
+/// too, because most commands do not read the journal's successful rows.
 /// </param>
-/// <param name="MissingDependencies">
-/// The migrations that this migration depends on and that are not applied yet, in the folder's order.
-/// </param>
+/// <param name="MissingDependencies">The dependencies of this migration that are not applied yet, in the folder's order.</param>
 public sealed record BackgroundMigrationStatus(
     Migration Migration,
     BackgroundState State,
@@ -53,8 +51,7 @@ public sealed record BackgroundMigrationStatus(
     }
 
     /// <summary>
-    /// Whether the migration is unfinished and all ordinary migrations that it depends on are applied. The migration might still have to
-    /// wait for other background migrations.
+    /// Whether the migration is unfinished and waits for no ordinary migration. It might still wait for other background migrations.
     /// </summary>
     public bool IsDue => State != BackgroundState.Finished && MissingDependencies.All(dependency => dependency.Directives.IsBackground);
 
@@ -66,8 +63,8 @@ public sealed record BackgroundMigrationStatus(
     }
 
     /// <summary>
-    /// Runs the progress query in the migration's file, and returns a copy of this status with the result. If there is no result, the
-    /// progress that the journal has recorded stays.
+    /// Runs the progress query from the migration's file, and returns a copy of this status with the result. If the query has no result,
+    /// the progress from the journal is kept.
     /// </summary>
     public BackgroundMigrationStatus WithMeasuredProgress(IConnection connection, ILogger log, TimeSpan ddlLockTimeout)
     {

@@ -4,9 +4,8 @@ using Wrapper.Migrations.Databases;
 namespace Wrapper.Migrations.Background;
 
 /// <summary>
-/// How far a background migration has come, and which process is running its batches. Each batch stores this record as text in the
-/// <c>detail</c> column of the journal (the <c>dbwrap_log</c> table). A later format can add keys, but must not change these keys. For
-/// example:
+/// The progress of a background migration. Each batch stores this record as text in the <c>detail</c> column of the journal (the
+/// <c>dbwrap_log</c> table). A later format can add keys, but must not change the existing keys. For example:
 /// <code>
 /// format=1
 /// rows=38000
@@ -18,8 +17,8 @@ namespace Wrapper.Migrations.Background;
 /// </code>
 /// </summary>
 /// <remarks>
-/// The values <c>runner</c> and <c>until</c> together are a "claim": the runner (the process that runs the batches) asks other processes to
-/// wait until that time. The claim is only an optimization. The migration lock prevents two batches from running at once.
+/// The "runner" is the process that runs the batches. The values <c>runner</c> and <c>until</c> together are a "claim": they ask other
+/// processes to wait until that time. The claim is only an optimization. The migration lock prevents two batches from running at once.
 /// </remarks>
 public sealed record BackgroundProgress
 {
@@ -88,7 +87,7 @@ public sealed record BackgroundProgress
         return (int)((fraction * 100) + Tolerance);
     }
 
-    /// <summary>Tells whether a process has to stand by because another process has claimed the migration.</summary>
+    /// <summary>Returns true if another process has claimed the migration, so that the asking process must wait.</summary>
     /// <param name="askingRunner">Identifies the process that wants to run a batch.</param>
     /// <param name="askingRunnerPause">That process's pause between two batches.</param>
     internal bool IsClaimedByAnotherRunner(string askingRunner, TimeSpan askingRunnerPause)
@@ -115,7 +114,7 @@ public sealed record BackgroundProgress
         return null;
     }
 
-    // Numbers and times are parsed by the same rules as the columns of a query's result.
+    // Row is a row of a query result. A row with one column (index 0) is created here only to reuse its parsing methods.
     private static long ParseNumber(string? text) => new Row([text]).Number(0);
 
     private static DateTimeOffset? ParseTime(string? text) => new Row([text]).Time(0);

@@ -25,7 +25,7 @@ namespace Wrapper.Migrations.Background;
 /// </remarks>
 public sealed class BackgroundRunner
 {
-    // A process that waits for the migration lock tries at least once a second, so that process cannot miss a pause of this length.
+    // The pause between batches lets other processes acquire the migration lock. They try at least once a second, so this is long enough.
     private static readonly TimeSpan LongestAutomaticPause = TimeSpan.FromMilliseconds(1200);
 
     private static readonly TimeSpan StandbyPause = TimeSpan.FromMilliseconds(500);
@@ -41,7 +41,7 @@ public sealed class BackgroundRunner
     private readonly BatchRetryPolicy retryPolicy;
     private readonly BackgroundTaskExecutor taskExecutor;
 
-    // The other process that the log has last named as running the batches. The value is null until this runner has had to stand by.
+    // The other process in the last "standing by" log message. The value is null until this runner has had to wait for another process.
     private string? lastLoggedOtherRunner;
 
     /// <param name="batchPause">The shortest pause between two batches.</param>
@@ -60,8 +60,8 @@ public sealed class BackgroundRunner
     }
 
     /// <summary>
-    /// The lock and the connector to use now. The user's timeouts apply only until the work has begun. Work that takes days must
-    /// outlast a long deploy or a restart of the server.
+    /// The lock and the connector to use now. The user's timeouts apply only until the work has begun. The work can last for days, and a
+    /// long deploy or a restart of the server must not end it.
     /// </summary>
     private MigrationLock CurrentLock
     {
@@ -73,8 +73,8 @@ public sealed class BackgroundRunner
     }
 
     /// <summary>
-    /// The access for reads outside the lock. If <c>--migration-url</c> is set, the reads use that URL, because the application's URL
-    /// might lead to a replica that lags behind.
+    /// Selects the URL for reads outside the lock. <c>ReadLatest</c> selects <c>--migration-url</c>. That URL is preferred, because the
+    /// application's URL might lead to a replica that lags behind.
     /// </summary>
     private DatabaseAccess ReadAccess =>
         migrationLock.Connector.MigrationDatabase is null ? DatabaseAccess.Read : DatabaseAccess.ReadLatest;
@@ -109,7 +109,7 @@ public sealed class BackgroundRunner
         return taskExecutor.Failures;
     }
 
-    /// <summary>Waits while another process is running the batches. This method takes no lock, so that process is not slowed.</summary>
+    /// <summary>Waits while another process is running the batches. No lock is acquired, so the other process is not slowed.</summary>
     /// <returns>True if this runner has a batch to run, and false if no work is left.</returns>
     private bool WaitForUnclaimedWork()
     {

@@ -7,21 +7,21 @@ using Wrapper.Migrations.Running;
 namespace Wrapper.Migrations.Background;
 
 /// <summary>
-/// Runs all batches of a background migration at once, between the ordinary migrations, and holds the migration lock the whole time. A
-/// batch is SQL that is repeated until it changes no more rows. Normally the <see cref="BackgroundRunner"/> runs the batches beside the
-/// application. This class is used instead when a later migration has the comment <c>-- dbwrap: requires-complete</c>, and when
-/// <c>dbwrap down</c> reverts a background migration.
+/// Runs a whole background migration as one step of a plan, and holds the migration lock until it is done. A background migration repeats
+/// one batch of SQL until the batch changes no more rows. Normally <see cref="BackgroundRunner"/> does that while the application runs.
+/// This class is used in two cases: a later migration has the comment <c>-- dbwrap: requires-complete</c>, or <c>dbwrap down</c> reverts
+/// the background migration.
 /// </summary>
 /// <remarks>
-/// The "final check" is one more batch, which runs just before that later migration drops the old data. It finds the rows that the
-/// application has written in the meantime.
+/// The later migration usually drops the old data. Just before that, one more batch runs: the "final check". It finds any rows that the
+/// application has written since the background migration finished.
 /// </remarks>
 internal static class BackgroundStep
 {
     // After batches have run for this long, the application gets a chance to write.
     private static readonly TimeSpan LongestRunWithoutPause = TimeSpan.FromMilliseconds(500);
 
-    // The final check counts as slow if a batch that found no row took this much longer than the check's time limit.
+    // The final check has a time limit. It is marked as slow if the last, empty batch exceeded that limit by more than this.
     private static readonly TimeSpan FinalCheckTolerance = TimeSpan.FromMilliseconds(500);
 
     /// <summary>Applies or reverts the migration, and prepares the final check for a later migration that requires it.</summary>
@@ -38,8 +38,8 @@ internal static class BackgroundStep
     }
 
     /// <summary>
-    /// Tells the data guard, which watches migrations for lost data, to run the batch once more just before a later migration drops the
-    /// old data. If that batch finds rows that the application has written meanwhile, the background migration runs again.
+    /// Registers the final check with the data guard, which protects migrations from losing data. The guard runs the check just before a
+    /// later migration drops the old data. If the check finds new rows, the whole background migration runs again.
     /// </summary>
     private static void RegisterFinalCheck(MigrationAttempt attempt, BatchExecutor batchExecutor)
     {
@@ -61,9 +61,7 @@ internal static class BackgroundStep
     }
 
     /// <summary>Runs the file until its work is done, and records a failure in the journal (the <c>dbwrap_log</c> table).</summary>
-    /// <returns>
-    /// The executor that ran the batches. The result is null for a reverting file that has no batch and so runs only once.
-    /// </returns>
+    /// <returns>The executor that ran the batches. The result is null for a down script without a batch, which runs only once.</returns>
     private static BatchExecutor? RunToEnd(MigrationAttempt attempt)
     {
         var database = attempt.Database;
@@ -96,7 +94,7 @@ internal static class BackgroundStep
         }
     }
 
-    /// <summary>Runs a reverting file like an ordinary migration, and closes the journal row of any unfinished batches.</summary>
+    /// <summary>Runs a down script like an ordinary migration, and marks any unfinished batches as interrupted in the journal.</summary>
     private static void RunOnce(MigrationAttempt attempt, BackgroundScript script, BackgroundJournalRow journalRow)
     {
         var ordinaryAttempt = new MigrationAttempt(attempt.Database, attempt.Step, attempt.Guard, attempt.DdlLockTimeout)
@@ -146,7 +144,7 @@ internal static class BackgroundStep
         return isFinished;
     }
 
-    /// <summary>Builds the writes that commit with the batch that has found no more rows.</summary>
+    /// <summary>Builds the statements that record the migration as done. They commit with the last batch, which found no rows.</summary>
     private static IReadOnlyList<Query> BuildCompletionWrites(MigrationAttempt attempt, BackgroundJournalRow journalRow)
     {
         if (journalRow.IsApplied && attempt.Step.Direction == Direction.Up)

@@ -9,9 +9,9 @@ using Wrapper.Migrations.Waiting;
 namespace Wrapper.Migrations.Background;
 
 /// <summary>
-/// Runs one batch of the background migration that the <see cref="BackgroundRunner"/> has chosen, and deals with the result. A batch is SQL
-/// that is repeated until it changes no more rows. After the batch, the background migration either goes on, has finished, will be retried,
-/// or is given up. A migration that is given up does not stop the others.
+/// Runs one batch of a background migration for the <see cref="BackgroundRunner"/>, and handles the result. A batch is SQL that is repeated
+/// until it changes no more rows. There are four results: the migration continues, it has finished, the batch will be retried, or the
+/// migration is abandoned ("given up"). Other migrations continue after one is abandoned.
 /// </summary>
 /// <param name="batchPause">The shortest pause between two batches.</param>
 /// <param name="taskSelector">Is told which migrations have finished or were given up.</param>
@@ -74,8 +74,8 @@ internal sealed class BackgroundTaskExecutor(
     }
 
     /// <summary>
-    /// Runs the current migration's optional progress query, which says how much of the data is migrated. The query runs on a new
-    /// connection, if enough time has passed since its last run or if the migration has just finished.
+    /// Runs the current migration's optional progress query on a new connection. The query says how much of the data is migrated. It runs
+    /// only if enough time has passed since its last run, or if the migration has just finished.
     /// </summary>
     public void MeasureProgressIfDue(Connector connector, DatabaseAccess access)
     {
@@ -131,6 +131,7 @@ internal sealed class BackgroundTaskExecutor(
     /// <returns>The pause before the next try, or zero if the migration was given up.</returns>
     private TimeSpan RetryOrGiveUp(BackgroundJournalRow journalRow, Migration migration, DatabaseException error)
     {
+        // batchExecutor is not null, because RunOneBatch creates it before it runs any SQL.
         var problem = batchExecutor!.Explain(error).Message;
         var retryPause = retryPolicy.RegisterFailure(error);
         if (retryPause is null)

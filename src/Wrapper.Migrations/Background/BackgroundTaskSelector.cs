@@ -6,9 +6,9 @@ using Wrapper.Migrations.Planning;
 namespace Wrapper.Migrations.Background;
 
 /// <summary>
-/// Chooses the background migration whose batch the <see cref="BackgroundRunner"/> runs next. (A background migration repeats one batch of
-/// SQL until the batch changes no more rows.) The choice is made again before every batch, because deploys and other runners change the
-/// database between two batches.
+/// Chooses which background migration the <see cref="BackgroundRunner"/> works on next. A background migration repeats one batch of SQL
+/// until the batch changes no more rows. The choice is made before every batch, because other processes can change the database between two
+/// batches.
 /// </summary>
 /// <param name="batchPause">This process's pause between two batches.</param>
 internal sealed class BackgroundTaskSelector(ILogger log, TimeSpan batchPause)
@@ -64,6 +64,7 @@ internal sealed class BackgroundTaskSelector(ILogger log, TimeSpan batchPause)
             return null;
         }
 
+        // The folder contains this version: the versions in requires-complete were checked when the folder was read.
         return new BackgroundTask(status.Folder.Graph.Find(versionToRecheck)!);
     }
 
@@ -75,7 +76,7 @@ internal sealed class BackgroundTaskSelector(ILogger log, TimeSpan batchPause)
     public bool IsInProgress(Migration migration) =>
         !finishedVersions.Contains(migration.Version) && !abandonedVersions.Contains(migration.Version);
 
-    /// <summary>Warns about each migration that could not run because a migration that it depends on is not applied.</summary>
+    /// <summary>Logs a warning for each migration that could not run because of a missing dependency.</summary>
     /// <exception cref="WrapperException">No migration is applied at all, so the user has probably forgotten <c>dbwrap up</c>.</exception>
     public void ReportBlockedMigrations()
     {
@@ -103,8 +104,8 @@ internal sealed class BackgroundTaskSelector(ILogger log, TimeSpan batchPause)
     }
 
     /// <summary>
-    /// Abandons the migrations that <c>dbwrap down</c> has reverted since this process began. A reverted migration is pending again, but
-    /// a runner that was started before the revert must not undo what the operator has just done.
+    /// Abandons the migrations that <c>dbwrap down</c> has reverted since this process began. A reverted migration is pending again. But
+    /// this process must not apply it, because that would undo the operator's revert.
     /// </summary>
     private void AbandonRevertedMigrations(IConnection connection, DatabaseStatus status)
     {
@@ -144,8 +145,9 @@ internal sealed class BackgroundTaskSelector(ILogger log, TimeSpan batchPause)
         && !abandonedVersions.Contains(migrationStatus.Migration.Version);
 
     /// <summary>
-    /// Finds a finished migration whose batch must run once more before the candidate begins. The directive <c>requires-complete</c> asks
-    /// for this, because an old version of the application might have written new rows since that migration finished.
+    /// Finds a finished migration that must run one more batch before the candidate begins. The candidate names such migrations in the
+    /// comment <c>-- dbwrap: requires-complete</c>. The extra batch is needed because an old version of the application might have written
+    /// new rows.
     /// </summary>
     /// <returns>The version of that migration, or null if the candidate can run now.</returns>
     private string? FindVersionToRecheck(BackgroundMigrationStatus candidate, DatabaseStatus status)
@@ -156,8 +158,8 @@ internal sealed class BackgroundTaskSelector(ILogger log, TimeSpan batchPause)
             return null;
         }
 
-        // A "stopping point" is an ordinary migration that also requires the finished migration. If one is applied, the batch must not run
-        // again, because the stopping point might have dropped the columns that the batch reads.
+        // A "stopping point" is an ordinary migration that names the same version in requires-complete. It might drop the columns that the
+        // batch reads. So the batch must not run again after a stopping point is applied.
         var requiredVersions = candidate.Migration.Directives.RequiredBackgroundVersions;
         return requiredVersions.FirstOrDefault(version =>
             !finishedVersions.Contains(version) && !Planner.HasAppliedStoppingPoint(status, version)

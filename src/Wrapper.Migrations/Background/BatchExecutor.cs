@@ -53,10 +53,12 @@ internal sealed class BatchExecutor
 
     public ProgressQuery ProgressQuery { get; }
 
-    /// <summary>How long the caller pauses between two batches. Without this, other processes would mistake a pause for a crash.</summary>
+    /// <summary>
+    /// How long the caller pauses between two batches. The claim includes it, so that a pause does not look like a crash.
+    /// </summary>
     public TimeSpan BatchPause { get; init; }
 
-    /// <summary>How long the batch took when it last found no row to change.</summary>
+    /// <summary>The duration of the most recent batch that changed no row.</summary>
     public TimeSpan EmptyBatchDuration { get; private set; }
 
     /// <summary>Runs one batch and commits it.</summary>
@@ -87,7 +89,7 @@ internal sealed class BatchExecutor
             var isLossCheckComplete = lossDetector is null || lossDetector.CheckFinishedWork(transaction);
             if (!isLossCheckComplete)
             {
-                // The batch has removed a table whose rows were not counted beforehand. The next run counts those rows.
+                // The batch has dropped a table, and the detector had not counted that table's rows. It counts them in the next run.
                 continue;
             }
 
@@ -126,7 +128,7 @@ internal sealed class BatchExecutor
         };
 
     /// <summary>
-    /// Warns if the migration has finished but its progress query gives less than 1. This is not an error, because many progress queries
+    /// Warns if the migration has finished but its progress query returns less than 1. This is not an error, because many progress queries
     /// never reach 1.
     /// </summary>
     public void WarnIfProgressIsIncomplete(IConnection connection)
@@ -156,8 +158,8 @@ internal sealed class BatchExecutor
             return batchRules.Run(transaction, batch, Script.BatchTransaction);
         }
 
-        // TakeStock notes which tables exist. RunStatements then calls the lambda for one group of statements at a time, so that the
-        // detector can count rows just before a statement drops a table.
+        // The detector first notes which tables exist. Its RunStatements then calls the lambda for one group of statements at a time.
+        // Between two groups, it can count the rows of a table that is about to be dropped.
         var changedRows = 0L;
         lossDetector.ListTablesAndCountRows(transaction);
         lossDetector.RunStatements(transaction, statements =>

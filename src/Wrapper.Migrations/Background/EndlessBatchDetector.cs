@@ -5,8 +5,8 @@ using Wrapper.Migrations.Folders;
 namespace Wrapper.Migrations.Background;
 
 /// <summary>
-/// Notices a background migration that will never finish because its batch changes the same rows again and again. A typical cause is a
-/// batch that selects the rows <c>WHERE email IS NULL</c> and computes NULL as the new value for some of those rows.
+/// Detects a background migration that never finishes, because its batch changes the same rows again and again. For example, a batch
+/// selects rows <c>WHERE email IS NULL</c>, and sets <c>email</c> to NULL again in some of them.
 /// </summary>
 /// <remarks>
 /// The detector checks after 32 batches, then after 64, after 128, and so on. The migration's file can have a progress query, which returns
@@ -81,7 +81,7 @@ internal sealed class EndlessBatchDetector(BackgroundScript script, ProgressQuer
         }
     }
 
-    /// <summary>Finds the strongest reason to suspect an endless loop, given that no rising progress was seen.</summary>
+    /// <summary>Describes why an endless loop is suspected, or returns null. It is called only if the progress is not rising.</summary>
     private string? FindWarning(long rowsInTables, bool hasProgressResult)
     {
         if (HasChangedTooManyRows(rowsInTables, RowFactorToWarn))
@@ -96,8 +96,8 @@ internal sealed class EndlessBatchDetector(BackgroundScript script, ProgressQuer
             return $"its progress has not risen in {batchesSinceLastCheck} batches";
         }
 
-        // A batch that is smaller than the largest batch should be one of the last. If the sizes are 1000, 1000, 7, 7, 7, ..., the batch
-        // probably picks the same 7 rows each time.
+        // Normally only the last batches are smaller than the largest batch. If the sizes are 1000, 1000, 7, 7, 7, ..., the batch probably
+        // selects the same 7 rows each time.
         if (lastBatchSize < largestBatchSize && sameSizeBatchCount >= batchesSinceLastCheck)
         {
             return $"each of the last {sameSizeBatchCount} batches changed {MessageText.Count(lastBatchSize, "row")}";
@@ -110,7 +110,7 @@ internal sealed class EndlessBatchDetector(BackgroundScript script, ProgressQuer
         rowsInTables > 0 && totalChangedRows > rowsInTables * allowedFactor;
 
     /// <summary>
-    /// Counts the rows of the tables that the batch names. To stay cheap, the count in each table stops at the number of changed rows.
+    /// Counts the rows of the tables whose names appear in the batch. For speed, each count stops at <c>totalChangedRows</c>.
     /// </summary>
     /// <returns>The number of rows, or 0 if the number is unknown or is useless for the comparison.</returns>
     private long CountRowsInNamedTables(IConnection connection)

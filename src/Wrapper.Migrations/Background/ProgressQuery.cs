@@ -8,8 +8,8 @@ using Wrapper.Migrations.Sql.Statements;
 namespace Wrapper.Migrations.Background;
 
 /// <summary>
-/// Runs the optional query in the <c>-- dbwrap: progress</c> section of a background migration. The query gives a number from 0 to 1
-/// that says how much of the work is done, for example <c>SELECT 1.0 * count(email) / count(*) FROM users</c>.
+/// Runs the progress query of a background migration. This optional query is in the file's <c>-- dbwrap: progress</c> section. It returns
+/// the finished fraction of the work, from 0 to 1. An example is <c>SELECT 1.0 * count(email) / count(*) FROM users</c>.
 /// </summary>
 /// <remarks>
 /// Such a query often reads a whole table. So a slower query runs less often (see <see cref="IsDue"/>). A wrong query causes one
@@ -76,7 +76,7 @@ internal sealed class ProgressQuery(BackgroundScript script, ILogger log, TimeSp
     {
         if (text is null)
         {
-            // A correct query gives NULL on an empty table, so NULL deserves no warning.
+            // A correct query can return NULL for an empty table, so NULL causes no warning.
             return null;
         }
 

@@ -6,17 +6,18 @@ using Wrapper.Migrations.State;
 namespace Wrapper.Migrations.Evidence;
 
 /// <summary>
-/// Reads the SQL of migrations, and works out which permanent tables exist after those migrations have run. If those tables exist in a
-/// database that has no record of the migrations, that is evidence that the migrations have already run there. See
-/// <see cref="RerunCheck"/>.
+/// Determines which permanent tables some migrations create, by reading their SQL. <see cref="RerunCheck"/> looks for these tables in the
+/// database. If they exist, the migrations have probably run already.
 /// </summary>
 /// <remarks>
-/// For example, if one file creates the tables <c>a</c> and <c>b</c>, and the next file drops <c>a</c> and renames <c>b</c> to <c>c</c>,
-/// the two files leave only <c>c</c> behind.
+/// For example, one file creates the tables <c>a</c> and <c>b</c>. The next file drops <c>a</c> and renames <c>b</c> to <c>c</c>. The
+/// result for the two files is only <c>c</c>.
 /// </remarks>
 internal sealed class CreatedTables(DatabaseState state)
 {
-    /// <summary>Finds the tables that exist after some migrations have run. A name has a schema only if the SQL gives one.</summary>
+    /// <summary>
+    /// Finds the tables that exist after the migrations have run. A name includes a schema only if the SQL specifies one.
+    /// </summary>
     public HashSet<QualifiedName> FindTables(IEnumerable<Migration> migrations)
     {
         var tables = new HashSet<QualifiedName>();

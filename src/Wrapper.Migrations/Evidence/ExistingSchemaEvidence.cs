@@ -24,8 +24,9 @@ internal sealed class ExistingSchemaEvidence(
     private readonly TableLocation ownHistory = status.State.Tables.History;
 
     /// <summary>
-    /// Finds evidence that the schema has been built already: the first tables that the plan would create exist, and something shows that
-    /// a migration tool has been at work here. The tables alone are not enough, because the user might have created them on purpose.
+    /// Finds evidence that the schema has been built already. Two things must be true. The first tables of the plan already exist, and
+    /// there is a trace of a migration tool, such as an empty history. The tables alone are not enough, because the user might have created
+    /// them on purpose.
     /// </summary>
     /// <returns>The evidence, or null if there is none.</returns>
     public RerunEvidence? FindTablesOfFirstMigration(IReadOnlyList<Migration> pendingMigrations, IReadOnlyList<MigrationStep> steps)
@@ -71,8 +72,9 @@ internal sealed class ExistingSchemaEvidence(
     }
 
     /// <summary>
-    /// Finds existing tables that the migrations would create, or that have rows which the migrations might change. This stricter search
-    /// is for the formats of tools that refuse a schema which has tables but no history, as Flyway and Prisma do.
+    /// Finds existing tables that the migrations might harm. A table counts if the migrations create it, or if they mention it and it has
+    /// rows. This stricter search is only for formats such as Flyway's and Prisma's. Those tools refuse a schema that has tables but no
+    /// history.
     /// </summary>
     /// <returns>The evidence, or null if there is none. Tables that the migrations cannot harm cause only a warning.</returns>
     public RerunEvidence? FindTablesInUse(IReadOnlyList<Migration> pendingMigrations, ILogger log)
@@ -119,8 +121,9 @@ internal sealed class ExistingSchemaEvidence(
     }
 
     /// <summary>
-    /// Finds another history that dbwrap cannot read or understand, but only if all of the given tables exist. The tool that owns that
-    /// history might have created the tables. Only histories on the search path or in a known tool's own schema are considered.
+    /// Finds an "unclear" history: another tool's history that dbwrap cannot read or understand. That tool might have created the given
+    /// tables. Returns null unless all of these tables exist. The search covers the search path, and the schemas that known tools create
+    /// for their history.
     /// </summary>
     private OtherHistoryTable? FindUnclearHistoryIfTablesExist(HashSet<QualifiedName> tables)
     {

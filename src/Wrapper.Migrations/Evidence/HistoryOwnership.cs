@@ -5,14 +5,14 @@ using Wrapper.Migrations.State;
 namespace Wrapper.Migrations.Evidence;
 
 /// <summary>
-/// Decides whether a history (a table of applied migrations) belongs to a folder of migrations. dbwrap asks this while it works out which
-/// tool's format the folder has. The answer is not obvious, because another application in the database might use the same file names.
+/// Decides whether a history (a table of applied migrations) belongs to a folder of migrations. File names do not prove this, because
+/// another application in the database might use the same names. dbwrap needs the answer to detect the folder's format.
 /// </summary>
 public static class HistoryOwnership
 {
     /// <summary>
-    /// Tells whether the database confirms that a history is about the folder's files. The method collects the tables that the files in the
-    /// history create. More than half of those tables must exist.
+    /// Returns true if the history belongs to the folder. The method finds the folder's files that the history lists, and collects the
+    /// tables that those files create. More than half of those tables must exist.
     /// </summary>
     /// <param name="state">The folder, and the history as it was read for that folder.</param>
     public static bool BelongsToFolder(IConnection connection, DatabaseState state)
@@ -33,8 +33,8 @@ public static class HistoryOwnership
     }
 
     /// <summary>
-    /// Looks for a better error message for a folder that dbwrap cannot read. If the history of a known tool lists at least half of the
-    /// folder's files, this method throws an error with advice for that tool. Otherwise the method returns.
+    /// Throws a helpful error if the folder belongs to a known tool. It is called when dbwrap cannot read the folder. The folder belongs to
+    /// a tool if that tool's history lists at least half of the files. If there is no such tool, the method returns normally.
     /// </summary>
     /// <param name="folder">The folder's files, read in a format that accepts any file name.</param>
     public static void RefuseKnownTool(IConnection connection, MigrationFolder folder)

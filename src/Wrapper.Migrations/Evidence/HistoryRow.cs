@@ -4,8 +4,8 @@ using Wrapper.Migrations.Folders;
 namespace Wrapper.Migrations.Evidence;
 
 /// <summary>
-/// One row of any tool's table of applied migrations, reduced to the values that can identify a file. The meaning of each column is
-/// guessed from the column's name. <see cref="OtherHistoryReader"/> creates the rows.
+/// One row of any tool's table of applied migrations. Only the values that can identify a file are kept. The meaning of each column is
+/// guessed from its name. <see cref="OtherHistoryReader"/> creates the rows.
 /// </summary>
 /// <remarks>
 /// For example, Flyway's row <c>version = '007', script = 'V007__add_email.sql', success = true</c> has the <see cref="Version"/>
@@ -13,10 +13,10 @@ namespace Wrapper.Migrations.Evidence;
 /// </remarks>
 internal sealed class HistoryRow
 {
-    /// <summary>A number with at least this many digits is taken for a timestamp, which two applications do not share by chance.</summary>
+    /// <summary>A number with at least this many digits is interpreted as a timestamp. Two applications rarely use the same one.</summary>
     public const int MinTimestampDigits = 10;
 
-    // The names that tools give the column with the file's name, in lower case and without underscores.
+    // Typical names of the column that contains the file name, in lower case and without underscores.
     private static readonly string[] FileColumnNames =
     [
         "id",
@@ -34,7 +34,7 @@ internal sealed class HistoryRow
     /// <param name="columns">The names of the row's columns, as <see cref="FindUsefulColumns"/> has returned them.</param>
     public HistoryRow(Row row, IReadOnlyList<string> columns)
     {
-        // A file column might hold a number instead of a name. A short number only counts the rows, but a timestamp is a version.
+        // A file column, such as "id", might contain a number. A short number is only a row counter, but a timestamp is a version.
         var fileValues = ReadValues(row, columns, ColumnMeaning.File);
         var fileNames = fileValues.Where(value => !IsNumber(value));
         var timestamps = fileValues.Where(value => IsNumber(value) && value.Length >= MinTimestampDigits);
@@ -94,7 +94,7 @@ internal sealed class HistoryRow
         return columns;
     }
 
-    /// <summary>Removes differences in naming style: both <c>script_name</c> and <c>ScriptName</c> give <c>scriptname</c>.</summary>
+    /// <summary>Removes differences in naming style: both <c>script_name</c> and <c>ScriptName</c> become <c>scriptname</c>.</summary>
     public static string NormalizeName(string name) => name.Replace("_", "", StringComparison.Ordinal).ToLowerInvariant();
 
     private static ColumnMeaning GuessMeaning(string column)

@@ -3,13 +3,12 @@ using Wrapper.Migrations.Folders;
 namespace Wrapper.Migrations.Evidence;
 
 /// <summary>
-/// Takes a row from another table of applied migrations, such as Flyway's, and finds the file in this folder that the row is about.
-/// <see cref="OtherHistoryReader"/> uses this class. The matcher tries the row's checksum first, then the row's file name, and then the
-/// row's version.
+/// Finds the migration file that belongs to a row of another tool's table of applied migrations. The matcher tries the row's checksum
+/// first, then its file name, and then its version. <see cref="OtherHistoryReader"/> uses this class.
 /// </summary>
 /// <param name="files">The folder's migrations, in order.</param>
 /// <param name="matchesOnlyByChecksum">
-/// Pass true for a table that dbwrap has written. A row with another checksum is then certainly about another file, whatever its name.
+/// Pass true for a table that dbwrap has written. Its checksums are reliable, so a matching name or version is not enough.
 /// </param>
 internal sealed class HistoryRowMatcher(IReadOnlyList<Migration> files, bool matchesOnlyByChecksum)
 {
@@ -37,7 +36,7 @@ internal sealed class HistoryRowMatcher(IReadOnlyList<Migration> files, bool mat
             return null;
         }
 
-        // Several files might have the same text. The version then tells which file the row means.
+        // Several files might have the same text. Prefer the file with the row's version.
         var fileWithSameVersion = filesWithSameText.Find(file => MigrationName.TrimLeadingZeros(file.Version) == row.Version);
         return new FileMatch(fileWithSameVersion ?? filesWithSameText[0], IsCertain: true);
     }
@@ -70,9 +69,7 @@ internal sealed class HistoryRowMatcher(IReadOnlyList<Migration> files, bool mat
         return new FileMatch(file, IsCertain: isTimestamp || hasSameTitle);
     }
 
-    /// <summary>
-    /// Indexes each file under dbwrap's checksum, and also under the checksum that its own tool, such as Flyway, computes.
-    /// </summary>
+    /// <summary>Indexes each file under two checksums: dbwrap's checksum, and the checksum of the folder's tool, such as Flyway.</summary>
     private static ILookup<string, Migration> IndexByChecksum(IReadOnlyList<Migration> files)
     {
         var entries = new List<(string Checksum, Migration File)>();

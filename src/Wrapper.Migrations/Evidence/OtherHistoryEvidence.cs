@@ -5,13 +5,18 @@ using Wrapper.Migrations.Planning;
 namespace Wrapper.Migrations.Evidence;
 
 /// <summary>
-/// Searches other histories for evidence that pending migrations have already run, for <see cref="RerunCheck"/>. A history is a table of
-/// applied migrations. Another history might list this folder's files if another tool applied them, or if <c>--table</c> has changed.
+/// Searches other histories for evidence that pending migrations have already run. A history is a table of applied migrations. Another
+/// history might list this folder's files if another tool applied them, or if <c>--table</c> has changed. <see cref="RerunCheck"/> uses
+/// this class.
 /// </summary>
 /// <remarks>
-/// Other applications and other tenants in the same database have histories too, and their files might have the same names. So a record in
-/// another history counts only if the database confirms it, normally because the tables from the listed files really exist. A history is
-/// "nearby" if it is on the login's search path or in a schema that a known tool creates for itself. Any other history is "distant".
+/// <para>
+/// Other applications in the same database have histories too, and their files might have the same names. So a matching row is not enough.
+/// Normally, the tables that the file creates must exist too.
+/// </para>
+/// <para>
+/// A history is "nearby" if it is on the login's search path, or in a special schema of a known tool. Any other history is "distant".
+/// </para>
 /// </remarks>
 /// <param name="formats">The formats whose history tables can be recognised by their columns.</param>
 internal sealed class OtherHistoryEvidence(
@@ -63,9 +68,9 @@ internal sealed class OtherHistoryEvidence(
     }
 
     /// <summary>
-    /// Finds a distant history that certainly lists pending migrations whose tables all exist. A history in any schema can be the right
-    /// one, because a statement such as <c>CREATE TABLE shop.orders</c> has the same effect wherever the history is kept. This search reads
-    /// all schemas, so it is made only when there is already a suspicion.
+    /// Finds a distant history that lists pending migrations. The matches must be certain, and all tables of those migrations must exist.
+    /// The history can be in any schema, because SQL such as <c>CREATE TABLE shop.orders</c> does not depend on the history's schema. This
+    /// search reads all schemas, so it runs only after other signs of an earlier run were found.
     /// </summary>
     /// <returns>The evidence, or null if there is none.</returns>
     public RerunEvidence? FindInDistantHistories(IReadOnlyList<Migration> pendingMigrations)
@@ -101,15 +106,15 @@ internal sealed class OtherHistoryEvidence(
         return histories;
     }
 
-    /// <summary>Tells whether the database shows that a history's rows are about these migrations, and not about similar files.</summary>
+    /// <summary>Returns true if the history's rows really describe these migrations, and not another application's files.</summary>
     private bool IsConfirmedByDatabase(OtherHistoryTable history, List<Migration> listedMigrations)
     {
         var areMatchesCertain = listedMigrations.TrueForAll(history.CertainlyLists);
         var tables = createdTables.FindTables(listedMigrations);
         if (tables.Count > 0)
         {
-            // More than half of the tables must exist. Tables in the other history's schema count only if the rows certainly mean these
-            // files, for example because the checksums match and not just the version numbers.
+            // More than half of the tables must exist. The other history's schema is searched too, but only if the matches are certain. For
+            // example, an equal checksum is certain, and an equal version number is not.
             var extraSchema = areMatchesCertain ? history.Table.Schema : null;
             var existingTableCount = tables.Count(table => tableInspector.Exists(table, extraSchema));
             return 2 * existingTableCount > tables.Count;
@@ -159,7 +164,8 @@ internal sealed class OtherHistoryEvidence(
             return $"The folder is read in {folderFormat.Name}'s format. If it is dbwrap's own, pass --format native.";
         }
 
-        // A format that identifies migrations by their file names would take "1_a.up.sql" and "1_a.down.sql" for two migrations.
+        // AcceptsFileNumberAsVersion is true for formats with long versions, such as the whole file name. Such a format would interpret
+        // "1_a.up.sql" and "1_a.down.sql" as two migrations, so it is not suggested for these files.
         var hasUpAndDownFiles = listedMigrations.Exists(migration => migration.Name.EndsWith(".up.sql", StringComparison.Ordinal));
         if (historyFormat is not null && historyFormat.AcceptsFileNumberAsVersion && !hasUpAndDownFiles)
         {

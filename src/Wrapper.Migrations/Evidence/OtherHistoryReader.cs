@@ -5,7 +5,8 @@ using Wrapper.Migrations.State;
 namespace Wrapper.Migrations.Evidence;
 
 /// <summary>
-/// Recognises a history (a table of applied migrations) of any migration tool, and reads which of this folder's files the history lists.
+/// Reads the history (the table of applied migrations) of any migration tool. The result says which of this folder's files the history
+/// lists.
 /// </summary>
 /// <remarks>
 /// The reader needs no knowledge of the tool. A table counts as a history if its columns fit a supported format, or if its name has a
@@ -37,9 +38,9 @@ internal sealed class OtherHistoryReader(ISqlSession session, DatabaseState ownS
 
     /// <summary>Reads a table if the table looks like a history.</summary>
     /// <returns>
-    /// One history, or none if the table is no history. For dbwrap's journal (the <c>dbwrap_log</c> table), the result can have several
-    /// histories. The journal records the migrations of all histories in its schema, and each of them is returned, except for the history
-    /// that dbwrap is using now.
+    /// An empty list if the table is not a history, and normally one history otherwise. The exception is dbwrap's journal (the
+    /// <c>dbwrap_log</c> table), which records the migrations of all histories in its schema. The list then has one element for each of
+    /// those histories, except for the history that dbwrap is using now.
     /// </returns>
     public List<OtherHistoryTable> Read(CatalogTable table)
     {
@@ -98,7 +99,7 @@ internal sealed class OtherHistoryReader(ISqlSession session, DatabaseState ownS
         return TypicalNameParts.Any(normalizedName.Contains);
     }
 
-    /// <summary>Reads some columns of a table as text. A table that this login is not allowed to read gives no rows.</summary>
+    /// <summary>Reads some columns of a table as text. Returns no rows if this login is not allowed to read the table.</summary>
     private IReadOnlyList<Row> SelectRows(CatalogTable table, List<string> columns, string filterAndOrder)
     {
         if (!table.IsReadable)
@@ -115,7 +116,9 @@ internal sealed class OtherHistoryReader(ISqlSession session, DatabaseState ownS
         return session.Read(dialect.Limit(select, MaxRows));
     }
 
-    /// <summary>Notes in a history which files its rows list. A later row about a file overrides an earlier row.</summary>
+    /// <summary>
+    /// Marks the files of the given rows as applied or not applied in <paramref name="history"/>. The last row of a file wins.
+    /// </summary>
     private void MatchRows(OtherHistoryTable history, IReadOnlyList<Row> rows, List<string> columns)
     {
         // A repeatable migration, such as Flyway's R__views.sql, is meant to run again, so its rows do not matter here.
@@ -163,11 +166,11 @@ internal sealed class OtherHistoryReader(ISqlSession session, DatabaseState ownS
         }
     }
 
-    /// <summary>Tells whether a table is dbwrap's journal or has dbwrap's own format. Its checksums then say exactly what ran.</summary>
+    /// <summary>Returns true for dbwrap's journal and for a history in dbwrap's format, which has the column tested here.</summary>
     private static bool IsWrittenByDbwrap(CatalogTable table) =>
         table.Name == StateTables.JournalName || table.Columns.Contains("execution_time_ms");
 
-    /// <summary>Tells whether a history has one row with the highest applied version, which stands for all earlier files too.</summary>
+    /// <summary>Returns true if the history stores only the highest applied version. All earlier files then count as applied.</summary>
     private static bool StoresOnlyLatestVersion(OtherHistoryTable history, int rowCount)
     {
         if (history.Format is not null && history.Format.History.StoresOnlyHighestVersion)
@@ -175,7 +178,7 @@ internal sealed class OtherHistoryReader(ISqlSession session, DatabaseState ownS
             return true;
         }
 
-        // A table "schema_version" with one column and one row holds a single number, even if dbwrap does not know its tool.
+        // A table "schema_version" with one column and one row stores only the highest version, even if its tool is unknown.
         return history.Table.Name == "schema_version" && history.Table.Columns is ["version"] && rowCount == 1;
     }
 }

@@ -3,8 +3,8 @@ using Wrapper.Migrations.Folders;
 namespace Wrapper.Migrations.Evidence;
 
 /// <summary>
-/// A history (a table of applied migrations) that dbwrap is not using, and what that history says about the files in this folder. The
-/// history might belong to any migration tool, and to any application. <see cref="OtherHistoryReader"/> creates the instances.
+/// A history (a table of applied migrations) that dbwrap is not using. The object records which of this folder's files the history lists.
+/// The history might belong to any migration tool, and to any application. <see cref="OtherHistoryReader"/> creates the instances.
 /// </summary>
 /// <param name="table">The table that was read. If <see cref="IsReadFromJournal"/> is true, this is <c>dbwrap_log</c>.</param>
 /// <param name="name">The name of the history.</param>
@@ -32,7 +32,7 @@ internal sealed class OtherHistoryTable(CatalogTable table, string name, Migrati
     /// <summary>Whether the history lists a migration that is not in this folder.</summary>
     public bool ListsUnknownMigrations { get; set; }
 
-    /// <summary>Whether this login is not allowed to read the table, or the table has a row that has no name and no version.</summary>
+    /// <summary>True if this login cannot read the table, or if a row has neither a name nor a version.</summary>
     public bool IsContentUnknown { get; set; } = !table.IsReadable;
 
     /// <summary>How many of the folder's files the history certainly lists.</summary>
@@ -43,7 +43,7 @@ internal sealed class OtherHistoryTable(CatalogTable table, string name, Migrati
     /// </summary>
     public bool Lists(Migration file) => certaintyByListedFile.ContainsKey(file);
 
-    /// <summary>Tells whether the history lists a file as applied in a way that chance cannot explain, such as by its checksum.</summary>
+    /// <summary>Returns true if the history lists a file as applied, and the match is certain. An equal checksum is certain.</summary>
     public bool CertainlyLists(Migration file) => certaintyByListedFile.GetValueOrDefault(file);
 
     public void MarkApplied(Migration file, bool isCertain)
@@ -53,7 +53,7 @@ internal sealed class OtherHistoryTable(CatalogTable table, string name, Migrati
 
     public void MarkNotApplied(Migration file) => certaintyByListedFile.Remove(file);
 
-    /// <summary>Writes advice on how to use dbwrap together with the tool that has written this history.</summary>
+    /// <summary>Returns advice on how to use dbwrap together with the tool of this history.</summary>
     public string SuggestKeepingTool()
     {
         var tool = Tool;

@@ -14,7 +14,7 @@ internal sealed class OwnHistoryEvidence(DatabaseStatus status, TableCatalog cat
     /// <summary>Tells whether the latest change that the journal records for a migration was a revert.</summary>
     public bool WasReverted(Migration migration) => status.FindLastSuccessfulEntry(migration.Version)?.Direction == Direction.Down;
 
-    /// <summary>Finds pending migrations that the journal records as successful, which means that the history has lost rows.</summary>
+    /// <summary>Finds pending migrations that succeeded according to the journal. The history must have lost their rows.</summary>
     /// <returns>The evidence, or null if there is none.</returns>
     public RerunEvidence? FindLostHistoryRows(IReadOnlyList<Migration> pendingMigrations)
     {
@@ -40,8 +40,8 @@ internal sealed class OwnHistoryEvidence(DatabaseStatus status, TableCatalog cat
     }
 
     /// <summary>
-    /// Finds pending files that have the same text or the same title as an applied migration which is no longer in the folder. Such a file
-    /// has probably been renumbered. The title of <c>004_add_email.sql</c> is <c>add_email</c>.
+    /// Finds pending files that have probably been renumbered. Such a file matches an applied migration whose file has disappeared. Either
+    /// the text or the title must match. The title of <c>004_add_email.sql</c> is <c>add_email</c>.
     /// </summary>
     /// <returns>The evidence, or null if there is none.</returns>
     public RerunEvidence? FindRenamedFiles(IReadOnlyList<Migration> pendingMigrations)
@@ -73,7 +73,7 @@ internal sealed class OwnHistoryEvidence(DatabaseStatus status, TableCatalog cat
         return baseline is not null && HasRun(baseline.Script) ? baseline : null;
     }
 
-    /// <summary>Tells whether the journal records a successful run of this very file, which was not reverted afterwards.</summary>
+    /// <summary>Returns true if the journal records a successful run of the same file, and no later revert.</summary>
     private bool HasRun(Migration migration)
     {
         var successEntry = status.FindSuccessfulApply(migration.Version);
@@ -87,8 +87,8 @@ internal sealed class OwnHistoryEvidence(DatabaseStatus status, TableCatalog cat
     }
 
     /// <summary>
-    /// Tells whether a background migration, which changes rows in batches, has begun and has not finished. dbwrap itself removes a
-    /// finished background migration from the history when a later batch finds new rows or fails, so in that case a missing row is normal.
+    /// Returns true if a background migration, which changes rows in batches, is unfinished. A missing history row is normal then. dbwrap
+    /// removes that row if an extra batch finds new data or fails.
     /// </summary>
     private bool HasUnfinishedBatches(Migration migration) =>
         status.JournalEntries.Any(entry =>
@@ -101,7 +101,7 @@ internal sealed class OwnHistoryEvidence(DatabaseStatus status, TableCatalog cat
     private bool WasEditedAfterRunning(Migration migration) =>
         HasRun(migration) && status.FindSuccessfulApply(migration.Version)!.Checksum != migration.Checksum;
 
-    /// <summary>Tells whether someone might have undone some migrations on purpose, in a way that the journal cannot show.</summary>
+    /// <summary>Returns true if someone might have undone the migrations on purpose, without a record in the journal.</summary>
     private bool MightHaveBeenUndone(List<Migration> migrations, SquashedBaseline? appliedBaseline)
     {
         var filesThatRan = appliedBaseline is null
@@ -117,8 +117,8 @@ internal sealed class OwnHistoryEvidence(DatabaseStatus status, TableCatalog cat
         // Someone has emptied the history and has dropped the tables too, and has forgotten only the journal.
         var wasDatabaseWiped = status.HasNothingApplied && tableNames.Count > 0;
 
-        // If the folder is in another tool's format, such as goose's, and every migration has a down script, that tool might have reverted
-        // the migrations. The journal would not show that, because other tools do not write to it.
+        // The folder's tool, such as goose, might have reverted the migrations if all of them have a down script. Other tools do not write
+        // to the journal, so the journal would not record that.
         var mightBeRevertedByOtherTool =
             !status.Folder.Format.IsNative
             && status.State.Tables.History.Exists
@@ -154,7 +154,8 @@ internal sealed class OwnHistoryEvidence(DatabaseStatus status, TableCatalog cat
             return false;
         }
 
-        // The migration must still be applied. Another tool reverts without writing to the journal, so its history has to agree.
+        // The migration must still be applied. Other tools revert without writing to the journal. So in another tool's format, the history
+        // must list the version too.
         var isAppliedInJournal = status.FindSuccessfulApply(entry.Version) is not null;
         return isAppliedInJournal && (status.Folder.Format.IsNative || status.HasReachedVersion(entry.Version));
     }

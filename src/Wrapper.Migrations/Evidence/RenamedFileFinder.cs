@@ -3,8 +3,8 @@ using Wrapper.Migrations.Folders;
 namespace Wrapper.Migrations.Evidence;
 
 /// <summary>
-/// Tells whether a pending file is really an applied migration under a new name, for <see cref="OwnHistoryEvidence"/>. For example, after
-/// a merge someone might have renamed <c>004_add_email.sql</c> to <c>005_add_email.sql</c>, although the file was already applied.
+/// Detects a pending file that is really an applied migration with a new name. For example, <c>004_add_email.sql</c> was applied, and was
+/// renamed to <c>005_add_email.sql</c> after a merge. <see cref="OwnHistoryEvidence"/> uses this class.
 /// </summary>
 /// <param name="vanishedMigrations">The applied migrations whose files are no longer in the folder.</param>
 internal sealed class RenamedFileFinder(MigrationFolder folder, IReadOnlyList<AppliedMigration> vanishedMigrations)

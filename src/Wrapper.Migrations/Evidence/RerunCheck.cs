@@ -20,8 +20,7 @@ namespace Wrapper.Migrations.Evidence;
 /// tables, and is asked only if the database has no record of any migration.
 /// </para>
 /// <para>
-/// The search only reads, and needs no lock. A refusal always rests on something that was found in the database, and always names a
-/// command with which the operator can go on.
+/// The search only reads, and needs no lock. Each error names the evidence, and suggests a command with which the operator can continue.
 /// </para>
 /// </remarks>
 /// <param name="AllowedVersions">
@@ -48,7 +47,8 @@ public sealed record RerunCheck(IReadOnlyList<string> AllowedVersions, IEnumerab
             return;
         }
 
-        // Without the lock, another process might have been migrating during the search. Its work would look like evidence.
+        // This process might not hold the lock. Another process might then have been migrating during the search, and its work would look
+        // like evidence. So the evidence is ignored if the records have changed.
         var statusAfterSearch = reader.ReadStatus(connection, wholeJournal: true);
         if (HaveRecordsChanged(status, statusAfterSearch))
         {
@@ -71,7 +71,7 @@ public sealed record RerunCheck(IReadOnlyList<string> AllowedVersions, IEnumerab
         var otherHistories = new OtherHistoryEvidence(connection, status, catalog, createdTables, tableInspector, Formats);
         var migrations = FindMigrationsToCheck(status, steps, ownHistory);
 
-        // Each search gives null if it finds nothing, and then the next search is made.
+        // Each search returns null if it finds nothing, and then the next search runs.
         var recordedEvidence =
             ownHistory.FindLostHistoryRows(migrations)
             ?? ownHistory.FindRenamedFiles(migrations)
@@ -128,7 +128,9 @@ public sealed record RerunCheck(IReadOnlyList<string> AllowedVersions, IEnumerab
         return migrations;
     }
 
-    /// <summary>Lists the migrations that a step stands for. A squashed baseline is one script that replaces many migrations.</summary>
+    /// <summary>
+    /// Lists the migrations of a step. There are several for a squashed baseline: one script that replaces many migrations.
+    /// </summary>
     private static IReadOnlyList<Migration> ListMigrationsOfStep(MigrationStep step) =>
         step.SquashedBaseline?.ReplacedMigrations ?? [step.Migration];
 

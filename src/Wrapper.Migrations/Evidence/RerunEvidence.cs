@@ -15,17 +15,19 @@ namespace Wrapper.Migrations.Evidence;
 /// <param name="Migrations">The migrations that seem to have run. The list is empty if the evidence does not say which have run.</param>
 internal sealed record RerunEvidence(string Finding, IReadOnlyList<Migration> Migrations)
 {
-    /// <summary>Advice that is better than recording the migrations again, such as a flag to pass. Null means no such advice.</summary>
+    /// <summary>
+    /// Specific advice for this case, such as a flag to pass, or null. The error shows it before the general suggestions.
+    /// </summary>
     public string? Advice { get; init; }
 
     /// <summary>
-    /// Whether the files still have the text that ran. If not, the error must not suggest recording the files as applied, because their
-    /// new SQL would then never run.
+    /// Whether the files are unchanged since they ran. If they were edited, the error must not suggest recording them as applied. Their new
+    /// SQL would then never run.
     /// </summary>
     public bool IsSameText { get; init; } = true;
 
     /// <summary>Creates the error that refuses to run the migrations, and lists the ways in which the operator can go on.</summary>
-    /// <param name="databaseFlag">What a suggested command needs at its end to select this database, such as " --database shop".</param>
+    /// <param name="databaseFlag">The text to append to each suggested command, such as " --database shop". It can be empty.</param>
     public WrapperException CreateRefusal(DatabaseStatus status, string databaseFlag)
     {
         var suggestions = new List<string>();

@@ -4,8 +4,8 @@ using Wrapper.Migrations.Sql.Operations;
 namespace Wrapper.Migrations.Evidence;
 
 /// <summary>
-/// Tells which tables a database has, during one search for evidence that migrations have run before. A database can have thousands of
-/// schemas, so each schema is read only when it is first needed. The results are cached.
+/// A cached list of a database's tables. An instance is used for one search for evidence that migrations have run before. A database can
+/// have thousands of schemas, so each schema is read only when it is first needed.
 /// </summary>
 internal sealed class TableCatalog(ISqlSession session)
 {
@@ -70,6 +70,7 @@ internal sealed class TableCatalog(ISqlSession session)
 
     private static CatalogTable ReadTable(Row row)
     {
+        // Column 3 contains the names of the table's columns, one on each line.
         var columnNameLines = row[3];
         var columns = columnNameLines?.Split('\n') ?? [];
         return new CatalogTable(Schema: row.Text(0), Name: row.Text(1), IsReadable: row.Flag(2), columns);

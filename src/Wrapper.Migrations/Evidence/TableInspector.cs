@@ -5,17 +5,16 @@ using Wrapper.Migrations.Sql.Operations;
 namespace Wrapper.Migrations.Evidence;
 
 /// <summary>
-/// Answers questions about the tables that migrations create or use: whether those tables exist, and whether they have rows. The search
-/// for evidence of earlier runs (<see cref="RerunCheck"/>) uses the answers to decide whether another tool's list of applied migrations is
-/// about this application.
+/// Checks whether the tables of some migrations exist, and whether they have rows. <see cref="RerunCheck"/> needs the answers to decide
+/// whether another tool has already applied these migrations.
 /// </summary>
 /// <param name="stateTables">Says where this folder's history (the table of applied migrations) is, and where new tables go.</param>
 internal sealed class TableInspector(ISqlSession session, StateTables stateTables, TableCatalog catalog, CreatedTables createdTables)
 {
     /// <summary>Tells whether a table that a migration creates exists already.</summary>
     /// <param name="table">
-    /// The name as the migration writes it. A name without a schema is looked for in the schema for new tables, and in the history's
-    /// schema.
+    /// The name as it appears in the migration. If it has no schema, two schemas are searched: the schema for new tables (the working
+    /// schema), and the history's schema.
     /// </param>
     /// <param name="extraSchema">One more schema to look in, or null. The schema counts only if it is on the login's search path.</param>
     public bool Exists(QualifiedName table, string? extraSchema = null)

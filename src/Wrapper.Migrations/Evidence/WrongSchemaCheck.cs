@@ -5,8 +5,8 @@ using Wrapper.Migrations.Sql.Operations;
 namespace Wrapper.Migrations.Evidence;
 
 /// <summary>
-/// Refuses a plan that would create its tables in a different schema than the applied migrations did. <see cref="RerunCheck"/> makes this
-/// check before any migration runs.
+/// Prevents new tables from being created in the wrong schema. The right schema is the one that the applied migrations used.
+/// <see cref="RerunCheck"/> makes this check before any migration runs.
 /// </summary>
 /// <remarks>
 /// The mistake happens when a user switches from another tool. A tool that is given the schema <c>shop</c> puts both its history (the
@@ -44,8 +44,8 @@ internal sealed class WrongSchemaCheck(DatabaseStatus status, TableCatalog catal
         );
     }
 
-    /// <summary>Finds the tables which show that the applied migrations ran in the history's schema.</summary>
-    /// <returns>The tables. The list is empty unless it is clear that the migrations did not run in the working schema.</returns>
+    /// <summary>Finds the tables that the applied migrations created in the history's schema.</summary>
+    /// <returns>The tables. The list is empty if the migrations might have run in the working schema.</returns>
     private List<QualifiedName> FindTablesCreatedInHistorySchema()
     {
         if (historySchema == workingSchema)

@@ -8,8 +8,8 @@ using Wrapper.Migrations.Waiting;
 namespace Wrapper.Migrations.Locking;
 
 /// <summary>
-/// A connection that holds the migration lock, together with the status (which migrations are applied and which are pending) that was read
-/// after the lock was taken. <see cref="MigrationLock"/> creates the instance, and disposing the instance releases the lock.
+/// A connection that holds the migration lock. The object also has the database's status, which says which migrations are applied and
+/// pending. <see cref="MigrationLock"/> creates the instance, and disposing the instance releases the lock.
 /// </summary>
 /// <remarks>
 /// The class also creates and writes dbwrap's two state tables. The history lists the applied migrations. The journal
@@ -31,6 +31,7 @@ public sealed class LockedDatabase : IDisposable
         Connection = connection;
         try
         {
+            // Despite the method's name, this is the first read under the lock.
             Status = ReadStatusAgain();
             Journal = new JournalSql(Status.State.Tables, Context.ServiceName, Context.Secrets);
         }
@@ -85,8 +86,8 @@ public sealed class LockedDatabase : IDisposable
             var lastJournalId = PrepareExistingTables(tables);
             if (Connection.Lock is ITransactionScopedLock transactionScopedLock)
             {
-                // Behind a connection pooler such as PgBouncer, the lock is free for a moment after each commit. The lock object runs this
-                // query to see whether another process has added journal rows in such a moment.
+                // Behind a connection pooler such as PgBouncer, the lock is free for a moment after each commit. Another process might
+                // migrate in that moment. The lock object detects that with this query, which looks for new journal rows.
                 transactionScopedLock.DetectTakeoverWith(Journal.BuildSelectOtherWritersSince(lastJournalId));
             }
 
@@ -116,11 +117,11 @@ public sealed class LockedDatabase : IDisposable
     }
 
     /// <summary>
-    /// Builds the SQL statement that copies the time at which a migration was applied from the history into a journal entry. If the two
-    /// times differ later, another tool has applied the migration again. The write must run after the history row and the journal entry
-    /// have been written.
+    /// Builds a statement that copies the migration's "applied at" time. The source is the history row, and the target is the <c>detail</c>
+    /// column of the journal entry. If the two times differ later, another tool has applied the migration again. The caller must run the
+    /// statement after both rows have been written.
     /// </summary>
-    /// <returns>The write. The list is empty for a revert, and for a format that does not need the time.</returns>
+    /// <returns>A list with the one statement. The list is empty for a revert, and for a format that does not need the time.</returns>
     public IReadOnlyList<Query> LinkJournalToHistory(JournalEntry entry, Migration migration)
     {
         if (entry.Direction != Direction.Up)
@@ -141,9 +142,9 @@ public sealed class LockedDatabase : IDisposable
         }
     }
 
-    /// <summary>Runs some work, and repeats the work while another session's locks make it fail, up to the lock timeout.</summary>
+    /// <summary>Runs some work, and retries it after each lock conflict with another session, until the lock timeout has passed.</summary>
     /// <param name="subject">The name of the work in messages, such as a migration's name.</param>
-    /// <param name="work">The work. It must be safe to repeat after a failure, as a transaction that was rolled back is.</param>
+    /// <param name="work">The work. It must be safe to repeat after a failure. For example, a rolled-back transaction is safe.</param>
     public void RetryOnLockConflict(string subject, Action work)
     {
         RetryBackoff? backoff = null;
@@ -176,7 +177,7 @@ public sealed class LockedDatabase : IDisposable
 
     public void Dispose() => Connection.Dispose();
 
-    /// <summary>Makes the existing state tables ready for new rows, and refuses a journal that a newer dbwrap has written to.</summary>
+    /// <summary>Prepares the existing state tables for new rows. Throws if a newer dbwrap has written to the journal.</summary>
     /// <returns>The id of the journal's last row, or 0 if there is no row.</returns>
     private long PrepareExistingTables(StateTables tables)
     {
@@ -187,6 +188,7 @@ public sealed class LockedDatabase : IDisposable
         }
 
         var results = Connection.State.PrepareForWriting(tables, [Journal.BuildSelectLastIdAndFormat()]);
+        // The one query returns one row.
         var row = results[0][0];
         var lastJournalId = row.Number(0);
         var formatVersion = row.Number(1);

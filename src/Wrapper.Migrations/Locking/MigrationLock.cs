@@ -6,9 +6,8 @@ using Wrapper.Migrations.Waiting;
 namespace Wrapper.Migrations.Locking;
 
 /// <summary>
-/// Takes the migration lock, which lets only one process at a time change a database. Every command that writes gets its
-/// <see cref="LockedDatabase"/> from here. The code for each kind of database (the "engine") supplies the lock itself
-/// (<see cref="IDatabaseLock"/>).
+/// Acquires the migration lock, which lets only one process at a time change a database. Every command that writes gets its
+/// <see cref="LockedDatabase"/> from here. The database-specific code (the "engine") implements the lock as an <see cref="IDatabaseLock"/>.
 /// </summary>
 /// <remarks>
 /// <para>
@@ -17,16 +16,15 @@ namespace Wrapper.Migrations.Locking;
 /// holder has done the work.
 /// </para>
 /// <para>
-/// The lock belongs to a connection, so losing the connection means losing the lock. Another process can then migrate. The work
-/// therefore never continues from an old status: each time that the lock is taken, the status of the database is read again under the
-/// lock, and <see cref="RunUnderLock"/> starts the work from its beginning.
+/// The lock belongs to a connection. If the connection is lost, the lock is lost too, and another process can migrate. So the status of the
+/// database is read again each time that the lock is acquired. <see cref="RunUnderLock"/> then restarts the work.
 /// </para>
 /// </remarks>
 /// <param name="Connector">Opens the connections, and waits for a database that is down.</param>
 /// <param name="Reader">Reads which migrations are applied.</param>
 /// <param name="Timeout">
-/// How long to wait for the migration lock. The same time limits the retries of a migration whose tables are locked by other sessions.
-/// Zero means no limit.
+/// How long to wait for the migration lock. This is also the limit for retrying a migration while other sessions lock its tables. Zero
+/// means no limit.
 /// </param>
 public sealed record MigrationLock(Connector Connector, StateReader Reader, TimeSpan Timeout)
 {
@@ -35,7 +33,10 @@ public sealed record MigrationLock(Connector Connector, StateReader Reader, Time
 
     public RunContext Context => Connector.Context;
 
-    /// <summary>Connects and waits for the lock. Disposing the result releases the lock.</summary>
+    /// <summary>
+    /// Connects and waits for the lock. Disposing the result releases the lock. <c>WaitForLock</c> never returns null here, because
+    /// <c>isStillNeeded</c> is null.
+    /// </summary>
     public LockedDatabase Acquire() => WaitForLock(openConnection: null, isStillNeeded: null)!;
 
     /// <summary>Tries once to take the lock on an open connection.</summary>
@@ -145,6 +146,7 @@ public sealed record MigrationLock(Connector Connector, StateReader Reader, Time
 
             if (result.OtherHolder is null)
             {
+                // This process has acquired the lock. The read has just succeeded, so the connection is open and not null.
                 var lockedConnection = pollingConnection.DetachConnection()!;
                 return new LockedDatabase(this, lockedConnection);
             }
@@ -190,8 +192,8 @@ public sealed record MigrationLock(Connector Connector, StateReader Reader, Time
     private bool TryAcquireEngineLock(IConnection connection) => connection.Lock.TryAcquire(() => FindToolLock(connection));
 
     /// <summary>
-    /// If the folder is in the format of another tool, such as Flyway, this identifies that tool's own lock. The engine takes that lock
-    /// too, so that dbwrap and the tool never migrate at the same time.
+    /// Identifies the lock that the folder's tool, such as Flyway, uses. The engine acquires that lock too, so that dbwrap and the tool
+    /// never migrate at the same time.
     /// </summary>
     private ToolLock FindToolLock(IConnection connection)
     {
@@ -228,6 +230,8 @@ public sealed record MigrationLock(Connector Connector, StateReader Reader, Time
 
     /// <summary>The result of one try to take the lock.</summary>
     /// <param name="IsNeeded">Whether this process still needs the lock. If not, the process has not tried to take the lock.</param>
-    /// <param name="OtherHolder">Describes the process that holds the lock, or is null if no other process was in the way.</param>
+    /// <param name="OtherHolder">
+    /// Describes the other process that holds the lock. It is null if the lock was acquired or not needed.
+    /// </param>
     private sealed record PollResult(bool IsNeeded, string? OtherHolder);
 }

@@ -30,7 +30,7 @@ public static class MigrationUrlCheck
         );
     }
 
-    /// <summary>Throws unless an open connection of <c>--migration-url</c> has reached the application's database.</summary>
+    /// <summary>Throws unless the given connection, opened with <c>--migration-url</c>, leads to the application's database.</summary>
     /// <param name="history">
     /// Where that connection keeps the history (the table of applied migrations). The application's URL must be able to find the table
     /// there. Pass null to compare only the databases.

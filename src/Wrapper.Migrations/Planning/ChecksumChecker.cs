@@ -15,8 +15,8 @@ internal enum ChecksumResult
 }
 
 /// <summary>
-/// Tells <see cref="DatabaseStatus"/> whether the file of an applied migration has been edited. The recorded checksum normally comes from
-/// the history, which is the table of applied migrations. The history tables of some tools have no checksums. For those tools, dbwrap
+/// Checks whether the file of an applied migration has been edited, for <see cref="DatabaseStatus"/>. The recorded checksum normally comes
+/// from the history, which is the table of applied migrations. The history tables of some tools have no checksums. For those tools, dbwrap
 /// keeps the checksums in its journal (<c>dbwrap_log</c>).
 /// </summary>
 internal sealed class ChecksumChecker(DatabaseState state, JournalIndex journal)

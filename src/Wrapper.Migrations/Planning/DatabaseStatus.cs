@@ -4,13 +4,13 @@ using Wrapper.Migrations.State;
 namespace Wrapper.Migrations.Planning;
 
 /// <summary>
-/// The result of comparing a migration folder with a database at one moment: which migrations are pending, edited, unknown or
-/// half-run. Every command decides from this class, so no two commands can disagree about a database.
+/// The result of comparing a migration folder with a database. It says which migrations are pending, edited, unknown or half-run. All
+/// commands use this class, so they always agree about a database.
 /// </summary>
 /// <remarks>
-/// The comparison uses two tables that have already been read, and makes no query. The history lists the applied migrations. The
-/// journal (<c>dbwrap_log</c>) records every attempt, and so adds the failures, the unfinished work, and the checksums for tools whose
-/// history has none. A migration is "half-run" if it was begun and did not finish, so that some of its statements might be committed.
+/// The class makes no query. It uses two tables that have already been read. The history lists the applied migrations. The journal
+/// (<c>dbwrap_log</c>) records every attempt, including failed and unfinished ones. The journal also stores the checksums if the history
+/// has none. A migration is "half-run" if it began and did not finish, so some of its statements might be committed.
 /// </remarks>
 public sealed class DatabaseStatus
 {
@@ -67,13 +67,13 @@ public sealed class DatabaseStatus
     /// </summary>
     public IReadOnlyList<Migration> PendingMigrations => pendingMigrations;
 
-    /// <summary>The pending migrations that must run before the application starts, which are all but the background ones.</summary>
+    /// <summary>The pending migrations that must run before the application starts. Background migrations are excluded.</summary>
     public IEnumerable<Migration> PendingBeforeStart => PendingMigrations.Where(migration => !migration.Directives.IsBackground);
 
     /// <summary>The applied migrations whose file has changed since they were applied.</summary>
     public IReadOnlyList<Migration> EditedMigrations => editedMigrations;
 
-    /// <summary>The migrations that a tool without checksums has applied, and whose checksum is not in the journal yet.</summary>
+    /// <summary>The applied migrations with no recorded checksum, either in the history or in the journal.</summary>
     public IReadOnlyList<Migration> AppliedWithoutChecksum => migrationsWithoutChecksum;
 
     /// <summary>The history's rows for which the folder has no file. Usually a newer release of the application applied them.</summary>
@@ -85,7 +85,7 @@ public sealed class DatabaseStatus
     /// </summary>
     public IReadOnlyList<JournalEntry> HalfRunEntries { get; }
 
-    /// <summary>The journal's entries which say that the commands or callbacks after a migration have not succeeded yet.</summary>
+    /// <summary>Journal entries that mark unfinished work after a migration: the user's commands or SQL callbacks must still run.</summary>
     public IReadOnlyList<JournalEntry> PendingStepMarkers { get; }
 
     /// <summary>
@@ -106,8 +106,8 @@ public sealed class DatabaseStatus
     public bool IsApplied(string version) => appliedRowsByVersion.ContainsKey(version);
 
     /// <summary>
-    /// Tells whether the database has come as far as a version, which the folder need not have. This differs from
-    /// <see cref="IsApplied"/> only for a history that stores just its highest version: such a history has reached every lower version.
+    /// Like <see cref="IsApplied"/>, but with one more case. Some histories store only their highest version. The result is then also true
+    /// for every lower version, even if the folder has no file for it.
     /// </summary>
     public bool HasReachedVersion(string version)
     {
@@ -122,9 +122,7 @@ public sealed class DatabaseStatus
     /// <summary>Returns the last attempt to apply a migration, if that attempt failed. Otherwise returns null.</summary>
     public JournalEntry? FindLastFailure(string version) => journalIndex.FindLastFailure(version);
 
-    /// <summary>
-    /// Returns the journal's entry that records how a version came to be applied. Returns null if the version was reverted later.
-    /// </summary>
+    /// <summary>Returns the journal entry that applied a version. Returns null if the version was reverted later.</summary>
     /// <remarks>
     /// To save time, dbwrap normally does not read successful entries, and the result is then null. The entries are always read if the
     /// history has no checksums, or if the history has a version that the folder lacks.
@@ -199,7 +197,7 @@ public sealed class DatabaseStatus
             return true;
         }
 
-        // If the history shows the result that the attempt was working towards, another tool has finished the work since.
+        // Another tool might have finished the work since. The history then lists the version (after Up) or lacks it (after Down).
         var isApplied = IsApplied(entry.Version);
         var wasFinishedByAnotherTool = entry.Direction == Direction.Up ? isApplied : !isApplied;
         return !wasFinishedByAnotherTool;
@@ -218,8 +216,8 @@ public sealed class DatabaseStatus
             return true;
         }
 
-        // An older release of the application, which lacks the migration, need not wait for the commands after that migration. A service
-        // that has no migration files at all always waits for them.
+        // A marker counts only if this folder contains its migration. So an older release of the application does not wait for it. The
+        // exception is a service without any migration files, which always waits.
         var hasNoFiles = Folder.Migrations.Count == 0;
         return HasReachedVersion(entry.Version) && (hasNoFiles || Folder.Graph.Contains(entry.Version));
     }

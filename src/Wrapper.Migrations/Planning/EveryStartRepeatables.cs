@@ -3,15 +3,15 @@ using Wrapper.Migrations.Folders;
 namespace Wrapper.Migrations.Planning;
 
 /// <summary>
-/// Plans the pending migrations, and adds the repeatable migrations that must run every time that dbwrap starts. Normally a repeatable
-/// migration runs again only after its file has changed. An example is a Flyway <c>R__</c> file that contains the current time as a
-/// placeholder.
+/// Plans the pending migrations, plus the "every-start" migrations. A repeatable migration normally runs again only after its file has
+/// changed. An every-start migration is a repeatable migration that runs each time dbwrap starts. An example is a Flyway <c>R__</c> file
+/// with a placeholder for the current time.
 /// </summary>
 /// <remarks>
-/// dbwrap makes a new plan after it has migrated, and starts the application only if that plan is empty. These migrations must therefore
-/// drop out of the plan once they have run. So this class remembers the time of each such migration's last run, as the first plan saw it.
-/// The migration is due until the history table shows a different time, which means that some process has run the migration since. Only a
-/// process that migrates uses this class. For all other processes, these migrations simply count as applied.
+/// After migrating, dbwrap makes a new plan, and starts the application only if that plan is empty. So an every-start migration must not be
+/// planned again after it has run. The first call of <see cref="PlanUp"/> remembers the migration's "applied at" time from the history
+/// table. When that time changes, some process has run the migration, and it is no longer planned. Processes that do not migrate do not use
+/// this class, and treat these migrations as applied.
 /// </remarks>
 public sealed class EveryStartRepeatables
 {

@@ -3,8 +3,8 @@ using Wrapper.Migrations.Folders;
 namespace Wrapper.Migrations.Planning;
 
 /// <summary>
-/// The rules for a history table that stores only the highest applied version, as the table of golang-migrate does. That version is
-/// the high-water mark, and the table implies that every lower version is applied too.
+/// Rules for a history table that stores only the highest applied version. The tool golang-migrate has such a table. The stored version is
+/// called the "mark". The table implies that every lower version is applied too.
 /// </summary>
 /// <remarks>
 /// That can be wrong. Suppose that versions 1 and 3 are applied, and then a Git merge adds version 2. The mark is 3, so version 2 looks
@@ -13,7 +13,7 @@ namespace Wrapper.Migrations.Planning;
 /// </remarks>
 internal static class HighWaterMark
 {
-    /// <summary>Tells whether the history has a higher version, either as applied or as begun and not finished.</summary>
+    /// <summary>Returns true if the history contains a higher version. A dirty (unfinished) version counts too.</summary>
     public static bool IsBelowMark(string version, MigrationFolder folder, History history)
     {
         var versionsInHistory = history.Applied.Select(row => row.Version).Concat(history.DirtyVersions);
@@ -27,13 +27,13 @@ internal static class HighWaterMark
         var versionsInHistory = history.Applied.Select(row => row.Version).ToHashSet();
         var versionsInJournal = journal.ListAppliedVersions();
 
-        // A version above the mark has been reverted by another tool, so its entry in the journal is no evidence.
+        // Ignore the journal's versions above the mark. Another tool has reverted them without updating the journal.
         var reachedVersions = versionsInJournal.Where(version =>
             versionsInHistory.Contains(version) || IsBelowMark(version, folder, history)
         );
         var appliedVersionsWithFile = versionsInJournal.Where(versionsInHistory.Contains).Where(folder.Graph.Contains);
 
-        // Each of these three is null if its list is empty.
+        // Each of these three versions is null if its list is empty.
         var lowestInJournal = versionsInJournal.Min(comparer);
         var highestInJournal = reachedVersions.Max(comparer);
         var highestWithFile = appliedVersionsWithFile.Max(comparer);
@@ -51,9 +51,9 @@ internal static class HighWaterMark
             // has 1, 2 and 3, and the journal has only 1 and 3.
             var isBeforeRecordedFile = IsLower(version, highestWithFile, comparer);
 
-            // The journal can also have versions that this folder lacks, from a newer release of the application. They count only if there
-            // are entries both below and above this file. If the journal has 5 and 7, then 6 never ran. But 4 might have run long ago, and
-            // might have been deleted from that newer release.
+            // The journal can also contain versions from a newer release of the application, which this folder lacks. Then a file counts as
+            // "never ran" only if the journal has versions both below and above it. For example, if the journal has 5 and 7, then 6 never
+            // ran. But 4 is uncertain: it might have run long ago, and its file might be missing from the newer release.
             var isInGapOfJournal = IsLower(version, highestInJournal, comparer) && !IsLower(version, lowestInJournal, comparer);
 
             if (isBeforeRecordedFile || isInGapOfJournal)

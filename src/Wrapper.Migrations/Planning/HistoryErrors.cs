@@ -30,8 +30,8 @@ internal static class HistoryErrors
     }
 
     /// <summary>
-    /// The database has a migration of a newer release, and its author has marked that migration as "breaking", which means that older
-    /// releases of the application must not start.
+    /// The database has a "breaking" migration from a newer release. Its author has declared that older releases of the application must
+    /// not start after it.
     /// </summary>
     /// <param name="entry">The migration's row in <c>dbwrap_log</c>.</param>
     /// <param name="isInHistory">Whether the table of applied migrations lists the migration.</param>
@@ -48,9 +48,9 @@ internal static class HistoryErrors
     }
 
     /// <summary>
-    /// The database has a migration of a newer release, and dbwrap cannot see whether older releases are allowed to start.
+    /// The database has a migration from a newer release, and dbwrap cannot determine whether that migration is breaking.
     /// </summary>
-    /// <param name="journalError">Says why the table <c>dbwrap_log</c>, which holds the answer, cannot be read.</param>
+    /// <param name="journalError">Says why <c>dbwrap_log</c> cannot be read. Only that table records which migrations are breaking.</param>
     public static WrapperException PossiblyBreakingMigration(string migrationName, WrapperException journalError)
     {
         var problem = $"The database has {migrationName}, which this release does not know and which may be breaking.";

@@ -5,9 +5,9 @@ using Wrapper.Migrations.State;
 namespace Wrapper.Migrations.Planning;
 
 /// <summary>
-/// Finds the reasons why a migration folder must not be used with a database, such as an applied file that has been edited. Each
-/// problem is returned as an exception that has not been thrown. <c>dbwrap verify</c> lists all problems, and the other commands throw
-/// the first problem with <see cref="ThrowIfAny"/>, which leads to exit code 65.
+/// Checks that a migration folder matches a database. For example, an applied file must not have been edited. The <c>Find…</c> methods
+/// return each problem as an exception object, and do not throw it. <c>dbwrap verify</c> lists all problems. The other commands throw the
+/// first one with <see cref="ThrowIfAny"/>, and exit with code 65.
 /// </summary>
 /// <remarks>
 /// The checks use two tables. The history lists the applied migrations, and the journal (<c>dbwrap_log</c>) records every attempt.
@@ -17,11 +17,11 @@ namespace Wrapper.Migrations.Planning;
 public static class HistoryValidator
 {
     /// <summary>
-    /// Finds the problems that stop every process, whether the process migrates or only waits. These are edited files, and breaking
-    /// migrations of a newer release. A breaking migration is marked by its author as one that older releases cannot work with.
+    /// Finds edited files, and breaking migrations from a newer release. A migration is "breaking" if its author has declared that older
+    /// releases cannot work with it. These problems stop every process, even one that only waits for the migrations.
     /// </summary>
     /// <param name="requiredVersion">
-    /// For a service that has no migration files: the version from <c>--require</c>, up to which the service knows the schema.
+    /// The value of <c>--require</c>, or null. A service without migration files uses it to state the highest version that it knows.
     /// </param>
     public static IEnumerable<WrapperException> FindMismatches(DatabaseStatus status, string? requiredVersion = null)
     {
@@ -60,8 +60,8 @@ public static class HistoryValidator
     public static IEnumerable<WrapperException> FindOutOfOrderMigrations(DatabaseStatus status) => OutOfOrderCheck.FindProblems(status);
 
     /// <summary>
-    /// Finds the versions that another tool began and left marked as dirty in the history. A dirty version that dbwrap itself began is
-    /// no problem, because the journal says where to continue.
+    /// Finds the versions that another tool has left "dirty" (unfinished) in the history. A version that dbwrap itself began is not
+    /// reported, because the journal says where to continue.
     /// </summary>
     public static IEnumerable<WrapperException> FindDirtyVersions(DatabaseStatus status)
     {
@@ -80,7 +80,7 @@ public static class HistoryValidator
     }
 
     /// <summary>Creates the error for a half-run migration that dbwrap cannot continue by itself.</summary>
-    /// <param name="reason">Why dbwrap cannot continue. If it is null, the message says how far the migration came.</param>
+    /// <param name="reason">Why dbwrap cannot continue. If it is null, the message says how many statements have run.</param>
     public static WrapperException CreateHalfRunError(JournalEntry entry, string? reason = null)
     {
         // "On its way down" means that the migration was being reverted.
@@ -90,7 +90,7 @@ public static class HistoryValidator
         return new WrapperException(ExitCode.InvalidMigrations, problem, DescribeHowToResolve(entry.Version));
     }
 
-    /// <summary>Returns the advice that tells an operator how to settle a half-run migration by hand.</summary>
+    /// <summary>Returns advice for an operator on how to repair a half-run migration by hand.</summary>
     public static string DescribeHowToResolve(string version) =>
         $"Look at the database. Then finish the work by hand and run `dbwrap resolve {version} --as applied`, "
         + $"or undo it and run `dbwrap resolve {version} --as pending`.";
@@ -145,6 +145,7 @@ public static class HistoryValidator
 
     private static WrapperException CreateChangedFileError(DatabaseStatus status, Migration migration)
     {
+        // An edited migration is applied, so it has a history row.
         var row = status.FindHistoryRow(migration)!;
         var recordedName = GetDisplayName(status, row);
 

@@ -4,8 +4,8 @@ using Wrapper.Migrations.State;
 namespace Wrapper.Migrations.Planning;
 
 /// <summary>
-/// Finds the latest entries for a version in the journal, which is the table that records every attempt to run a migration. Each
-/// dictionary is built when it is first needed, because most runs of dbwrap need neither of them.
+/// Finds the latest journal entries for a version. The journal is the table that records every attempt to run a migration. Each dictionary
+/// is built when it is first needed, because most runs of dbwrap need neither of them.
 /// </summary>
 /// <param name="entries">The journal's entries, with the oldest first.</param>
 internal sealed class JournalIndex(IReadOnlyList<JournalEntry> entries)

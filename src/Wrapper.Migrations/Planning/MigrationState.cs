@@ -1,8 +1,8 @@
 namespace Wrapper.Migrations.Planning;
 
 /// <summary>
-/// The states in which <c>dbwrap status</c> and <c>dbwrap graph</c> show a migration. <see cref="MigrationStatus.Label"/> makes the
-/// printed word from a member's name, so renaming a member would change the output.
+/// The state of a migration, as <c>dbwrap status</c> and <c>dbwrap graph</c> print it. <see cref="MigrationStatus.Label"/> prints the
+/// member's name, so renaming a member would change the output.
 /// </summary>
 public enum MigrationState
 {

@@ -45,8 +45,8 @@ internal static class OutOfOrderCheck
 
     private static bool IsOutOfOrder(DatabaseStatus status, Migration migration, string highestAppliedVersion)
     {
-        // A file can name its "parents", which are the migrations that it depends on. It then has to run after those parents only, whatever
-        // its version is.
+        // A file can name its "parents", which are the migrations that it depends on. The parents then decide the order, and the file's
+        // version does not matter.
         if (migration.IsRepeatable || migration.Directives.Parents is not null)
         {
             return false;
@@ -62,9 +62,9 @@ internal static class OutOfOrderCheck
     }
 
     /// <summary>
-    /// Handles a folder whose own order is not sorted by version. A folder of the tool Drizzle, for example, can list the versions 1, 3, 2.
-    /// If dbwrap itself has applied 3, then 2 is simply the next migration. If Drizzle has applied 3, then 2 counts as out of order:
-    /// Drizzle skips such a version silently, and somebody might have made its changes by hand.
+    /// Returns true if the folder lists all higher applied versions before this migration, and dbwrap itself applied them. For example, a
+    /// folder of the tool Drizzle can list the versions 1, 3, 2. If dbwrap has applied 3, then 2 is simply the next migration. If Drizzle
+    /// has applied 3, then 2 is out of order. Drizzle silently skips such a version, so somebody might have made its changes by hand.
     /// </summary>
     private static bool WereHigherVersionsMeantToRunFirst(DatabaseStatus status, Migration migration)
     {

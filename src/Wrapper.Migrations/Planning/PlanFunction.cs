@@ -3,7 +3,7 @@ using Wrapper.Migrations.Folders;
 namespace Wrapper.Migrations.Planning;
 
 /// <summary>
-/// Computes the migrations that must run to bring a database to a command's goal, such as "apply everything" or "revert to version
+/// Computes a plan: the migrations that must run to reach a command's goal. Examples of goals are "apply everything" and "revert to version
 /// 3". The result is empty when the goal has been reached.
 /// </summary>
 /// <remarks>

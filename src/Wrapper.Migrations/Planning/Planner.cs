@@ -13,7 +13,7 @@ public static class Planner
     public static IReadOnlyList<MigrationStep> PlanUp(DatabaseStatus status) => PlanUp(status, goals: null);
 
     /// <summary>Plans the pending migrations that are needed to reach some goals.</summary>
-    /// <param name="goals">The migrations to apply, together with all that they depend on. Null means the whole folder.</param>
+    /// <param name="goals">The migrations to apply. Their dependencies are applied too. Null means the whole folder.</param>
     public static IReadOnlyList<MigrationStep> PlanUp(DatabaseStatus status, IEnumerable<Migration>? goals)
     {
         var targetVersions = goals is null ? null : status.Folder.Graph.GetVersionsWithAncestors(goals);
@@ -23,7 +23,7 @@ public static class Planner
     /// <summary>
     /// Plans to revert migrations, beginning with the latest. Repeatable migrations, which run again after each edit, are never reverted.
     /// </summary>
-    /// <param name="migrationsToKeep">These migrations stay applied, together with all that they depend on.</param>
+    /// <param name="migrationsToKeep">These migrations and their dependencies stay applied.</param>
     public static IReadOnlyList<MigrationStep> PlanDown(DatabaseStatus status, IReadOnlyList<Migration> migrationsToKeep)
     {
         // Stop if the files do not match the database, for example because an applied file has been edited.
@@ -47,9 +47,9 @@ public static class Planner
     }
 
     /// <summary>
-    /// Tells whether a background migration (one that changes rows in batches) has finished, and one of its "stopping points" is applied
-    /// too. A stopping point is a later migration that names it in <c>-- dbwrap: requires-complete</c>. That later migration might have
-    /// dropped the columns that the background migration reads, so the background migration must never run again.
+    /// Returns true if a background migration has finished, and one of its "stopping points" is applied. A background migration changes
+    /// rows in batches. A stopping point is a later migration that requires it with <c>-- dbwrap: requires-complete</c>. The stopping point
+    /// might have dropped columns that the batches read, so the batches must never run again.
     /// </summary>
     internal static bool HasAppliedStoppingPoint(DatabaseStatus status, string backgroundVersion)
     {

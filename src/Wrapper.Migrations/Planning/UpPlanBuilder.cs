@@ -64,7 +64,7 @@ internal sealed class UpPlanBuilder(DatabaseStatus status, HashSet<string>? targ
             return false;
         }
 
-        // The script can only run as a whole, so it must not lead past the target.
+        // The script cannot run in part. So it is used only if all of the migrations that it replaces should be applied.
         return baseline.ReplacedMigrations.All(IsTarget);
     }
 
@@ -83,12 +83,13 @@ internal sealed class UpPlanBuilder(DatabaseStatus status, HashSet<string>? targ
     }
 
     /// <summary>
-    /// Finds the background migrations that a migration names in <c>requires-complete</c>. The unfinished background migrations before
-    /// those are included too, because one background migration might read the rows that an earlier one writes.
+    /// Finds the background migrations that must finish before a migration. These are the ones named in its <c>requires-complete</c>, plus
+    /// their unfinished background ancestors. The ancestors are needed because one background migration might read the rows that an earlier
+    /// one writes.
     /// </summary>
     /// <remarks>
-    /// When the folder was read, each named version was checked to be an ancestor of the migration, which means that it runs earlier. So
-    /// the version has a file, and the caller's recursion always ends.
+    /// Reading the folder has already checked that each named version is an ancestor (an earlier migration). So <c>Graph.Find</c> never
+    /// returns null here, and the caller's recursion always ends.
     /// </remarks>
     private List<Migration> FindBackgroundMigrationsToFinishBefore(Migration migration)
     {
@@ -115,10 +116,10 @@ internal sealed class UpPlanBuilder(DatabaseStatus status, HashSet<string>? targ
     }
 
     /// <summary>
-    /// Tells whether a required background migration belongs in the plan. Even a finished one does, because the application might have
-    /// written more rows in the old form since. The exception is a background migration with a "stopping point" that is applied or is part
-    /// of the baseline. A stopping point is a migration that names it in <c>requires-complete</c>, and might have dropped the columns which
-    /// the background migration reads.
+    /// Returns true if a required background migration must be in the plan. Normally it must, even if it has finished, because the
+    /// application might have written more old-style rows since. But it must not run after one of its "stopping points", which might have
+    /// dropped the columns that it reads. A stopping point is any migration that names it in <c>requires-complete</c>. A stopping point
+    /// counts if it is applied, or is part of the planned baseline.
     /// </summary>
     private bool MustBeRunToItsEnd(string backgroundVersion)
     {
@@ -133,8 +134,8 @@ internal sealed class UpPlanBuilder(DatabaseStatus status, HashSet<string>? targ
     }
 
     /// <summary>
-    /// Checks the form of the pending background migrations now, although they run later. They run unattended, so a file that can never run
-    /// should fail the deploy.
+    /// Checks the structure of the pending background migrations. They run later, when nobody is watching. So an invalid file should make
+    /// the deploy fail now.
     /// </summary>
     private void ValidateBackgroundMigrations()
     {

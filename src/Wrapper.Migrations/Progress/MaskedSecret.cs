@@ -3,12 +3,12 @@ namespace Wrapper.Migrations.Progress;
 /// <summary>One secret that <see cref="SecretMasker"/> hides, together with the text that is shown in its place.</summary>
 internal sealed record MaskedSecret(string Text, string Replacement)
 {
-    /// <summary>A part of a secret that is shorter than this stays visible, because it would also match ordinary text.</summary>
+    /// <summary>A shorter fragment of a secret is not hidden, because it would also match ordinary text.</summary>
     private const int MinHiddenPartLength = 4;
 
     /// <summary>
-    /// Replaces each occurrence of the secret in a message. Error messages shorten a long line with "…", which can cut through a
-    /// secret. So the start of the secret before an "…", and the end of the secret after an "…", are replaced too.
+    /// Replaces each occurrence of the secret in a message. A long line might have been shortened with "…" in the middle of the secret. So
+    /// fragments are replaced too: for the secret "hunter22", both "hunt…" and "…er22" are hidden.
     /// </summary>
     public string HideIn(string message)
     {

@@ -1,8 +1,8 @@
 namespace Wrapper.Migrations.Progress;
 
 /// <summary>
-/// Holds dbwrap's current progress, so that other threads can display it. One working thread posts to the board. The
-/// terminal's progress line, the systemd reporter and the status page read the board from their own threads.
+/// Stores dbwrap's current progress, so that other threads can display it. One working thread posts to the board. The terminal's progress
+/// line, the systemd reporter and the status page read the board from their own threads.
 /// </summary>
 /// <remarks>The readers need no lock, because a posted value is never changed. Each post replaces a whole field.</remarks>
 public sealed class ProgressBoard
@@ -20,9 +20,7 @@ public sealed class ProgressBoard
     /// <summary>The planned migrations, with one element for each database.</summary>
     public IReadOnlyList<PlanProgress> Plans => plans;
 
-    /// <summary>
-    /// The drift that was found, which is the differences between the real schema and the expected schema. The texts can contain SQL.
-    /// </summary>
+    /// <summary>The differences ("drift") between the real schema and the expected schema. The texts can contain SQL.</summary>
     public IReadOnlyList<string> DriftFindings => driftFindings;
 
     /// <summary>Replaces the current activity. Pass null when the work has ended.</summary>

@@ -3,12 +3,12 @@ using Serilog;
 namespace Wrapper.Migrations.Progress;
 
 /// <summary>
-/// The services of the process that all long-running work needs: logging, progress reports and cancellation. The program creates one
-/// context when it starts, and makes a copy for each database.
+/// Gives long-running work access to logging, progress reports and cancellation. The program creates one context when it starts, and makes
+/// a copy for each database.
 /// </summary>
 /// <param name="DelayExit">
-/// Asks for time to clean up. Normally the process ends soon after a stop signal, whatever it is doing. Until the returned object is
-/// disposed, the process instead waits for up to the requested time, for example so that a migration can be rolled back.
+/// Requests time for cleanup, such as rolling back a migration. Normally the process ends soon after a stop signal. After this call, it
+/// waits for up to the given time instead. Disposing the returned object cancels the request.
 /// </param>
 /// <param name="StopToken">Is cancelled when the process receives the signal TERM or INT.</param>
 public sealed record RunContext(ILogger Log, ProgressBoard Progress, Func<TimeSpan, IDisposable> DelayExit, CancellationToken StopToken)

@@ -3,9 +3,8 @@ using Wrapper.Migrations.Sql.TextFiles;
 namespace Wrapper.Migrations.Progress;
 
 /// <summary>
-/// Hides passwords and tokens in text that dbwrap did not write itself, such as the output of a child process or an error from the
-/// database server. Code that learns a secret registers it here. All text then passes through <see cref="Mask"/> before it is logged
-/// or stored.
+/// Hides passwords and tokens in text, such as the output of a child process or an error from the database server. Other code registers
+/// each secret here as soon as the secret is known. All text passes through <see cref="Mask"/> before it is logged or stored.
 /// </summary>
 /// <remarks>All methods are thread-safe. Registering takes a lock and replaces the whole list, so reading needs no lock.</remarks>
 public sealed class SecretMasker
@@ -39,7 +38,7 @@ public sealed class SecretMasker
 
     private readonly Lock writeLock = new();
 
-    /// <summary>The longest secret comes first. If a secret contains a shorter secret, the longer secret is still hidden whole.</summary>
+    /// <summary>Sorted by length, with the longest first. So a secret that contains a shorter secret is hidden completely.</summary>
     private volatile MaskedSecret[] secrets = [];
 
     /// <summary>Tells whether the name of a variable or a placeholder suggests a secret value, as <c>DB_PASSWORD</c> does.</summary>
@@ -47,8 +46,8 @@ public sealed class SecretMasker
         Array.Exists(SecretNameSuffixes, suffix => name.EndsWith(suffix, StringComparison.OrdinalIgnoreCase));
 
     /// <summary>
-    /// Registers a secret, unless the secret is very short or is an ordinary word such as "admin". Such words are also the names of
-    /// users and tables. Hiding them there would garble the messages, and would let a reader guess the password.
+    /// Registers a secret, unless it is very short or is an ordinary word such as "admin". Such a word is often a user name or a table name
+    /// too. If those names were masked in messages, a reader could guess the password.
     /// </summary>
     public void Add(string? secret) => AddLines(secret ?? "", SecretPatterns.Mask, isDeclared: false);
 
@@ -56,8 +55,8 @@ public sealed class SecretMasker
     public void AddDeclared(string? secret) => AddLines(secret ?? "", SecretPatterns.Mask, isDeclared: true);
 
     /// <summary>
-    /// Registers a value that has replaced a placeholder in SQL, if the value might be a secret. Messages then show the placeholder in
-    /// place of the value, as in <c>PASSWORD '${db_password}'</c>.
+    /// Registers the value of a SQL placeholder, if the value might be a secret. Messages then show the placeholder instead of the value,
+    /// as in <c>PASSWORD '${db_password}'</c>.
     /// </summary>
     /// <param name="name">The name of the placeholder.</param>
     /// <param name="textBefore">The SQL from the start of the line up to the placeholder.</param>
@@ -93,7 +92,8 @@ public sealed class SecretMasker
     }
 
     /// <summary>
-    /// Tells whether a line has an unclosed single quote, or ends with "$", as the start of PostgreSQL's string <c>$$text$$</c> does.
+    /// Guesses whether the text ends inside a SQL string. The signs are an unclosed single quote, or a final "$". The "$" can be the
+    /// opening delimiter of a PostgreSQL string such as <c>$$text$$</c>.
     /// </summary>
     private static bool EndsInsideSqlString(ReadOnlySpan<byte> line)
     {

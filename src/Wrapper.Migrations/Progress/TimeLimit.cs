@@ -1,9 +1,8 @@
 namespace Wrapper.Migrations.Progress;
 
 /// <summary>
-/// Cancels a piece of work, such as a migration, when the work takes too long. Give <see cref="Context"/> to the work, and call
-/// <see cref="Start"/>. The timeout cancels the same token as a stop signal (TERM or INT) does. Afterwards, <see cref="HasExpired"/> says
-/// which of the two has happened.
+/// Cancels work that runs too long, such as a migration. Pass <see cref="Context"/> to the work, and call <see cref="Start"/>. Both the
+/// timeout and a stop signal (TERM or INT) cancel the context's token. <see cref="HasExpired"/> distinguishes the two causes.
 /// </summary>
 public sealed class TimeLimit : IDisposable
 {

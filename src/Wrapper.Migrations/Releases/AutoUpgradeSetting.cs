@@ -6,9 +6,9 @@ using Wrapper.Migrations.State;
 namespace Wrapper.Migrations.Releases;
 
 /// <summary>
-/// Reads and writes the setting of <c>dbwrap auto-upgrade</c>, which lets dbwrap apply the migrations of several releases of the user's
-/// product at once (such as 1.0 to 3.0) when it starts the application. The setting is stored in the database: each change adds a row to
-/// the journal (<c>dbwrap_log</c>), and the last such row counts.
+/// Reads and writes the setting of <c>dbwrap auto-upgrade</c>. If the setting is on, dbwrap can upgrade across several releases of the
+/// user's product at startup, such as from 1.0 to 3.0. Each change of the setting adds a row to the journal (the <c>dbwrap_log</c> table).
+/// The newest row is the current value.
 /// </summary>
 public static class AutoUpgradeSetting
 {
@@ -35,14 +35,15 @@ public static class AutoUpgradeSetting
         var queries = new List<Query>();
         if (shouldBeOn)
         {
-            // While the setting was off, dbwrap might have recorded that it refused an upgrade. Services that wait for the migrations give
-            // up when they see that record, so the record is deleted.
+            // While the setting was off, dbwrap might have recorded a refused upgrade. That record makes other services stop waiting for
+            // the migrations. The upgrade is allowed now, so the record is deleted.
             queries.AddRange(UpgradeRefusal.BuildDeleteAll(database));
         }
 
         var entryName = shouldBeOn ? EntryNameForOn : EntryNameForOff;
         var entry = database.Journal.CreateEntry(JournalAction.Setting, version: "", entryName);
         queries.Add(database.Journal.BuildInsert(entry));
+        // PrepareTables creates the journal if necessary, and runs the queries.
         database.PrepareTables(withHistory: false, queries);
     }
 

@@ -3,8 +3,8 @@ using Wrapper.Migrations.Folders;
 namespace Wrapper.Migrations.Releases;
 
 /// <summary>
-/// A record of the migrations that a folder held when one version of the user's product was shipped. <c>dbwrap release NAME</c> stores
-/// the record as a <see cref="ReleaseFile"/>. Commands such as <c>dbwrap upgrade</c> can then take a database to that release.
+/// The set of migrations in one shipped version of the user's product. <c>dbwrap release NAME</c> stores it as a <see cref="ReleaseFile"/>.
+/// Commands such as <c>dbwrap upgrade</c> can then migrate a database to that release.
 /// </summary>
 /// <param name="Name">The name that the user chose, such as "2.1".</param>
 /// <param name="Number">The position among the folder's releases. The number gives the order, because names need not be sortable.</param>

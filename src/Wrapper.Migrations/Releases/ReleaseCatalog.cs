@@ -4,8 +4,8 @@ using Wrapper.Migrations.Planning;
 namespace Wrapper.Migrations.Releases;
 
 /// <summary>
-/// All releases that are recorded in one migration folder. A release names the migrations that one version of the user's product was
-/// shipped with. The releases form one sequence, in which each release has all migrations of the release before it.
+/// The releases of one migration folder. A release is the set of migrations in one shipped version of the user's product. The releases form
+/// one sequence: each release contains all migrations of the previous release.
 /// </summary>
 public sealed class ReleaseCatalog
 {
@@ -55,7 +55,7 @@ public sealed class ReleaseCatalog
         return release;
     }
 
-    /// <summary>Returns the first release that has a migration, or null if the migration has not been released.</summary>
+    /// <summary>Returns the first release that contains the given migration, or null if no release contains it.</summary>
     public Release? FindFirstReleaseWith(Migration migration) =>
         All.FirstOrDefault(release => release.Versions.Contains(migration.Version));
 
@@ -70,13 +70,14 @@ public sealed class ReleaseCatalog
         return All.Where(release => releaseNames.Contains(release.Name)).ToList();
     }
 
-    /// <summary>Works out at which release a database is, or between which two releases.</summary>
+    /// <summary>Determines which release a database has reached, and which release comes next.</summary>
     public ReleasePosition GetPosition(DatabaseStatus status)
     {
         var appliedVersions = new HashSet<string>();
         foreach (var row in status.History.Applied)
         {
-            // IsApplied can be false for a listed row: a table that stores only its highest version also lists files that never ran.
+            // Some histories store only their highest version. History.Applied then includes every lower version, even one that never ran.
+            // IsApplied is false for such a version.
             if (status.IsApplied(row.Version) && CountsForPosition(status.Folder, row.Version))
             {
                 appliedVersions.Add(row.Version);
@@ -106,8 +107,8 @@ public sealed class ReleaseCatalog
     }
 
     /// <summary>
-    /// Tells whether a version matters for the position of a database. A background migration does not, because a release can start
-    /// before the migration has finished. A repeatable migration does not, because it runs again after each edit and belongs to no release.
+    /// Returns false for two kinds of migration that do not affect the database's position. A background migration can still be running
+    /// after its release has started. A repeatable migration runs again after each edit, and belongs to no release.
     /// </summary>
     private static bool CountsForPosition(MigrationFolder folder, string version)
     {

@@ -28,7 +28,7 @@ public static class ReleaseFile
     /// <summary>Returns the path that the file of a release has in a migration folder.</summary>
     public static string GetPath(string folderPath, string releaseName) => Path.Join(folderPath, GetFileName(releaseName));
 
-    /// <summary>Tells by its name whether an entry of a folder is a release file.</summary>
+    /// <summary>Returns true if a folder entry has the name of a release file.</summary>
     public static bool IsReleaseFile(FolderEntry entry) =>
         !entry.IsFolder
         && entry.Name.StartsWith(FileNamePrefix, StringComparison.Ordinal)
@@ -61,7 +61,7 @@ public static class ReleaseFile
     public static Release Read(string path) => ParseFile(path, root => ParseRelease(root, path));
 
     /// <summary>Reads the schema that is stored in a release's file.</summary>
-    /// <param name="parseSchema">Receives the value of the field <c>schema</c>, and the root object for the fields beside it.</param>
+    /// <param name="parseSchema">Receives two arguments: the value of the field <c>schema</c>, and the file's root object.</param>
     public static T ReadSchema<T>(Release release, Func<JsonElement, JsonElement, T> parseSchema) =>
         ParseFile(release.Path, root => parseSchema(GetRequiredField(root, "schema"), root));
 
@@ -111,6 +111,7 @@ public static class ReleaseFile
             );
         }
 
+        // GetRequiredField rejects a JSON null, so GetString does not return null.
         var name = GetRequiredField(root, "name").GetString()!;
         if (!Release.IsValidName(name) || Path.GetFileName(path) != GetFileName(name))
         {

@@ -5,8 +5,8 @@ using Wrapper.Migrations.State;
 namespace Wrapper.Migrations.Releases;
 
 /// <summary>
-/// Plans the migrations that take a database up or down to a <see cref="Release"/>, which is a named set of migrations. The plans are
-/// built with <see cref="Planner"/>, so they make no query and change nothing.
+/// Plans the migrations that upgrade or downgrade a database to a <see cref="Release"/>. A release is a named set of migrations. Planning
+/// uses <see cref="Planner"/>, so it makes no query and changes nothing.
 /// </summary>
 public static class ReleasePlanner
 {
@@ -24,8 +24,8 @@ public static class ReleasePlanner
         // A squashed baseline is one script that replaces many migrations. It cannot be used if it includes newer migrations.
         var statusForPlanning = DoesBaselineGoPastRelease(status.Folder, release) ? WithoutSquashedBaseline(status) : status;
 
-        // The goals are the migrations to apply. If nothing of the release is pending, the list is empty. The planner then still checks for
-        // edited files, but does not refuse a newer file whose version is lower than an applied version.
+        // The goals are the migrations to apply. If the release has no pending migration, the planner is called with no goals. It then
+        // checks for edited files, but skips the check for out-of-order files.
         var hasPendingMigration = status.PendingBeforeStart.Intersect(releaseMigrations).Any();
         var goals = hasPendingMigration ? releaseMigrations : [];
         var plannedSteps = Planner.PlanUp(statusForPlanning, goals);
@@ -49,8 +49,8 @@ public static class ReleasePlanner
     }
 
     /// <summary>
-    /// Returns the same status for a folder without its squashed baseline, which is one script that replaces many old migrations. A
-    /// plan that is made from the result runs the original migrations.
+    /// Returns a copy of the status in which the folder has no squashed baseline. (That is one script that replaces many old migrations.) A
+    /// plan for this copy runs the original migrations.
     /// </summary>
     public static DatabaseStatus WithoutSquashedBaseline(DatabaseStatus status)
     {
@@ -80,8 +80,8 @@ public static class ReleasePlanner
     }
 
     /// <summary>
-    /// Finds the first migration in a plan that cannot run until a background migration (one that changes rows in batches) has finished.
-    /// Such a migration is called a stopping point. Returns null if there is none.
+    /// Finds the "stopping point" of a background migration, which changes rows in batches. That is the first migration in the plan that
+    /// requires the background migration to be complete. Returns null if there is none.
     /// </summary>
     public static Migration? FindStoppingPoint(MigrationStep backgroundStep, IEnumerable<MigrationStep> steps)
     {
@@ -98,6 +98,7 @@ public static class ReleasePlanner
 
     private static void ThrowIfAnyIsApplied(DatabaseStatus status, Release release, List<string> newerVersions)
     {
+        // newerVersions comes from this folder, so Graph.Find does not return null.
         var appliedNames = newerVersions.Where(status.IsApplied).Select(version => status.Folder.Graph.Find(version)!.Name).ToList();
         if (appliedNames.Count > 0)
         {

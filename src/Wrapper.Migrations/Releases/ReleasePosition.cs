@@ -1,11 +1,11 @@
 namespace Wrapper.Migrations.Releases;
 
 /// <summary>
-/// Says how far a database has come along the releases of the user's product, such as "between releases 1.0 and 2.0".
+/// The release that a database has reached, such as "between releases 1.0 and 2.0". A release is a shipped version of the user's product.
 /// <see cref="ReleaseCatalog.GetPosition"/> computes the position.
 /// </summary>
 /// <param name="LastCompleteRelease">The latest release whose migrations are all applied, or null if there is no such release.</param>
-/// <param name="NextRelease">The first release that has a migration which is not applied, or null if there is no such release.</param>
+/// <param name="NextRelease">The first release with a migration that is not applied yet, or null if there is none.</param>
 public sealed record ReleasePosition(Release? LastCompleteRelease, Release? NextRelease)
 {
     /// <summary>Whether no migration at all is applied.</summary>

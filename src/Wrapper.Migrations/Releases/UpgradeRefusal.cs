@@ -7,13 +7,12 @@ using Wrapper.Migrations.State;
 namespace Wrapper.Migrations.Releases;
 
 /// <summary>
-/// Often one process applies the migrations while other services wait for it. This class tells those services that the process has refused
-/// to upgrade the database, for example because the upgrade would apply several releases of the user's product at once, such as 1.0 to 3.0.
-/// The refusal is stored as a row in the journal (<c>dbwrap_log</c>).
+/// Records in the journal (the <c>dbwrap_log</c> table) that dbwrap has refused to upgrade a database. For example, dbwrap can refuse to
+/// cross several releases of the user's product at once, such as from 1.0 to 3.0.
 /// </summary>
 /// <remarks>
-/// The waiting services do not know the settings of the process that migrates, so they cannot predict the refusal. Without the row,
-/// they would wait until their timeout.
+/// Often one process applies the migrations while other services wait for it. Those services do not know that process's settings, so they
+/// cannot predict the refusal. Without the journal row, they would wait until their timeout.
 /// </remarks>
 public static class UpgradeRefusal
 {
@@ -41,6 +40,7 @@ public static class UpgradeRefusal
         try
         {
             List<Query> queries = [.. BuildDeleteAll(database), database.Journal.BuildInsert(refusal)];
+            // PrepareTables creates the journal if necessary, and runs the queries.
             database.PrepareTables(withHistory: false, queries);
         }
         catch (Exception error) when (error is DatabaseException or WrapperException)

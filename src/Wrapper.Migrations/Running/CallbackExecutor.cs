@@ -22,8 +22,8 @@ internal static class CallbackExecutor
         var script = connection.Database.Parse(callback.GetSourceFor(database.HistoryLocation));
         try
         {
-            // The plan splits the file into units, which are groups of statements that commit together. It also has the script to run, in
-            // which a setting for one transaction might have been changed into a setting for the session.
+            // The plan splits the file into units, which are groups of statements that commit together. The plan can also rewrite the
+            // script: a setting for one transaction can become a setting for the session. So the plan's script is used from here on.
             var transactionPlan = TransactionPlan.Infer(script, callback.NoTransaction);
             script = transactionPlan.Script;
             foreach (var unit in transactionPlan.Units)

@@ -3,8 +3,9 @@ using Wrapper.Migrations.Databases;
 namespace Wrapper.Migrations.Running;
 
 /// <summary>
-/// What a later attempt needs in order to continue a SQL file that commits in several parts. <see cref="ScriptProgress"/> stores the
-/// checkpoint in the <c>detail</c> column of the journal (the <c>dbwrap_log</c> table), and <see cref="ScriptResumer"/> reads it.
+/// The saved position in a SQL file that commits in several parts. A later attempt uses it to continue the file.
+/// <see cref="ScriptProgress"/> stores the checkpoint in the <c>detail</c> column of the journal (the <c>dbwrap_log</c> table), and
+/// <see cref="ScriptResumer"/> reads it.
 /// </summary>
 /// <remarks>
 /// The text has the form <c>HASH[!NOTE][?EVIDENCE]</c>. For example, <c>9f86d0…</c> is a checkpoint between two statements, and
@@ -18,8 +19,8 @@ namespace Wrapper.Migrations.Running;
 /// <see cref="IMigrationTransaction.MakeResumeNote"/>.
 /// </param>
 /// <param name="Evidence">
-/// Describes the database just before a statement that runs outside a transaction, so that the engine can tell later whether the
-/// statement has finished. The value is null if no such statement is running. See <see cref="IScriptRun.GatherEvidence"/>.
+/// A description of the database just before a statement that runs outside a transaction. After a crash, the engine uses it to determine
+/// whether the statement has finished. The value is null if no such statement is running. See <see cref="IScriptRun.GatherEvidence"/>.
 /// </param>
 internal sealed record Checkpoint(string Hash, string? ResumeNote, string? Evidence = null)
 {

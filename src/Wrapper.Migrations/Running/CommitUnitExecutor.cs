@@ -11,12 +11,14 @@ namespace Wrapper.Migrations.Running;
 /// statements that commit together, and is usually the whole file.
 /// </summary>
 /// <remarks>
-/// The same transaction also writes to dbwrap's own tables. The file's last unit records the migration as done, and any other unit records
-/// how far the file has come. Before the commit, the data guard checks that the unit has not dropped or truncated a table with rows.
+/// The same transaction also writes to dbwrap's tables. The file's last unit records the migration as done. Any other unit records the
+/// number of committed statements. Before the commit, the data guard checks that the unit has not dropped or truncated a table with rows.
 /// </remarks>
 /// <param name="engineRun">The database-specific code (the "engine") that runs this file.</param>
 /// <param name="originalScript">The file as the user has written it.</param>
-/// <param name="transactionPlan">Says where the file commits, and has the script that really runs.</param>
+/// <param name="transactionPlan">
+/// Splits the file into units. Its <c>Script</c> is the text that runs, which can differ from the original.
+/// </param>
 /// <param name="progress">Records each unit except the last. It is null for a file that runs in one transaction.</param>
 internal sealed class CommitUnitExecutor(
     MigrationAttempt attempt,
@@ -52,8 +54,8 @@ internal sealed class CommitUnitExecutor(
 
     /// <summary>Runs a unit in a new transaction.</summary>
     /// <returns>
-    /// False if the unit has removed a table whose rows the data guard had not counted beforehand. The transaction is then rolled back,
-    /// and the next try counts those rows.
+    /// False if the unit must run again. That happens if the unit has dropped a table, and the data guard had not counted the table's rows.
+    /// The transaction is rolled back, and the next try counts the rows first.
     /// </returns>
     private bool TryRunOnce(CommitUnit unit, bool isLastUnit, DataLossDetector? lossDetector)
     {
@@ -93,7 +95,8 @@ internal sealed class CommitUnitExecutor(
             DdlLockTimeout = attempt.DdlLockTimeout,
             KeepsSession = !isLastUnit,
 
-            // If the file was written for one transaction but runs in several, its SET LOCAL values must last until its end.
+            // StandsForOneTransaction means that the file was written for one transaction, but runs in several. Its SET LOCAL values must
+            // then last until the end of the file.
             KeepsLocalSettings = !isLastUnit && transactionPlan.StandsForOneTransaction,
 
             // A commit need not wait for the disk if a later commit will do so.
@@ -109,8 +112,8 @@ internal sealed class CommitUnitExecutor(
             return;
         }
 
-        // TakeStock notes which tables exist. RunStatements then calls the lambda for one group of statements at a time, so that the
-        // detector can count rows just before a statement drops a table.
+        // The detector first notes which tables exist. Its RunStatements then calls the lambda for one group of statements at a time.
+        // Between two groups, it can count the rows of a table that is about to be dropped.
         lossDetector.ListTablesAndCountRows(transaction);
         lossDetector.RunStatements(transaction, statements => streamingTransaction.Run(transactionPlan.Script, statements));
     }
@@ -123,7 +126,8 @@ internal sealed class CommitUnitExecutor(
             return;
         }
 
-        // The note is a text that the engine needs for the next unit, even if another process runs that unit after a crash.
+        // The note is a text that the engine needs for the next unit. It is stored, because another process might run that unit after a
+        // crash. progress is not null here, because the file has more than one unit.
         var resumeNote = transaction.MakeResumeNote();
         progress!.RecordCommitted(statementsDone: unit.NextStatementIndex, resumeNote, transaction.Commit);
     }

@@ -5,9 +5,9 @@ using Wrapper.Migrations.Sql.Statements;
 namespace Wrapper.Migrations.Running;
 
 /// <summary>
-/// The first statements of a SQL file, which an earlier attempt committed before it stopped. <see cref="ScriptResumer"/> continues the
-/// file in a new database session, which is safe only if the settings and objects from the committed statements are still there.
-/// This class says which settings the new session must repeat, and what else is missing.
+/// Analyzes the part of a SQL file that a stopped attempt has already committed. <see cref="ScriptResumer"/> continues the file in a new
+/// database session. That is safe only if the effects of the committed statements still exist. This class finds the settings that the new
+/// session must repeat, and the effects that are lost.
 /// </summary>
 internal sealed class CommittedStatements
 {
@@ -23,12 +23,12 @@ internal sealed class CommittedStatements
         remainingStatements = script.Statements.Skip(statementsDone).ToList();
     }
 
-    /// <summary>Finds the statements, such as <c>SET work_mem</c>, that a new session must run again to be like the old session.</summary>
+    /// <summary>Finds the settings that a new session must run again, such as <c>SET work_mem</c>.</summary>
     public List<Statement> FindSettingsToRepeat() => committedStatements.FindAll(IsRepeatableSetting);
 
     /// <summary>
-    /// Finds a statement such as <c>CREATE TEMP TABLE</c>, whose effect ended with the old session. The statement counts only if it cannot
-    /// be run again, and if the remaining statements might need its effect.
+    /// Finds a committed statement whose effect ended with the old session, such as <c>CREATE TEMP TABLE</c>. Two more conditions apply:
+    /// the statement cannot be repeated, and the remaining statements might need its effect.
     /// </summary>
     /// <returns>The first such statement, or null if there is none.</returns>
     public Statement? FindStatementWithLostSessionEffect()
@@ -46,8 +46,8 @@ internal sealed class CommittedStatements
     }
 
     /// <summary>
-    /// Finds a statement whose table, column, index, view or type is missing from the database, although nothing in the file removes that
-    /// object. Someone has then probably undone the statement by hand, so skipping the statement would leave the schema incomplete.
+    /// Finds a committed statement that someone has probably undone by hand. The statement created an object, such as a table or a column.
+    /// That object is missing now, although the file does not remove it. Continuing the file would leave the schema incomplete.
     /// </summary>
     /// <returns>The first such statement, or null if there is none.</returns>
     public Statement? FindUndoneStatement(IConnection connection)
@@ -108,7 +108,7 @@ internal sealed class CommittedStatements
             return true;
         }
 
-        // A named object is not needed if the file has already removed the object and never names the object again.
+        // The object is not needed if the file has already removed it, and no remaining statement mentions it.
         var wasRemoved = committedStatements.Exists(statement => statement.Start >= origin.Start && RemovesObject(statement, objectName));
         return !wasRemoved || remainingStatements.Exists(statement => script.FindReferences(statement).MayReferTo(objectName));
     }

@@ -8,8 +8,8 @@ namespace Wrapper.Migrations.Running;
 
 /// <summary>
 /// Changes the history (the table of applied migrations) without running any migration. This class implements <c>dbwrap baseline</c> and
-/// <c>dbwrap resolve</c>. A "write" is a SQL statement that is built first and run later. Each change is made under the migration lock, and
-/// is also recorded in the journal (the <c>dbwrap_log</c> table).
+/// <c>dbwrap resolve</c>. Each change is made under the migration lock, and is also recorded in the journal (the <c>dbwrap_log</c> table).
+/// A "write" is a SQL statement that is built first. <c>PrepareTables</c> runs the writes later, and creates any missing tables.
 /// </summary>
 public static class HistoryEditor
 {
@@ -63,8 +63,8 @@ public static class HistoryEditor
     }
 
     /// <summary>
-    /// Builds the journal writes that store the checksums of files which another tool has applied without storing a checksum. With those
-    /// checksums, dbwrap notices if such a file is edited later.
+    /// Builds the writes that store missing checksums in the journal. A checksum is missing if another tool has applied the file and has
+    /// not recorded one. With the checksum, dbwrap can notice later edits of the file.
     /// </summary>
     internal static List<Query> BuildChecksumWrites(LockedDatabase database)
     {
@@ -133,8 +133,8 @@ public static class HistoryEditor
     }
 
     /// <summary>
-    /// Throws if the migration still counts as applied. In some formats, one "baseline" row of the history marks all versions up to its own
-    /// as applied, and one of those versions cannot be removed alone.
+    /// Throws if the migration still counts as applied. In some formats, one "baseline" row of the history covers all earlier versions. A
+    /// single covered version cannot be removed.
     /// </summary>
     private static void RequireNoLongerApplied(LockedDatabase database, Migration migration)
     {
@@ -149,7 +149,7 @@ public static class HistoryEditor
         }
     }
 
-    // A repeatable migration runs again after each edit. After an edit, the history still lists it, but it is pending.
+    // The second condition is for an edited repeatable migration. The history still lists it, but it must run again, so it is pending.
     private static bool IsApplied(LockedDatabase database, Migration migration) =>
         database.Status.IsApplied(migration.Version) && !database.Status.PendingMigrations.Contains(migration);
 
@@ -173,7 +173,7 @@ public static class HistoryEditor
         return writes;
     }
 
-    /// <summary>Builds the writes that accept the present text of a file that the history already lists.</summary>
+    /// <summary>Builds the writes that record the current checksum of a file that is already applied.</summary>
     private static List<Query> BuildAcceptWrites(LockedDatabase database, Migration migration, string journalAction)
     {
         var writes = BuildHalfRunClosingWrites(database, migration);
@@ -185,6 +185,7 @@ public static class HistoryEditor
     private static Query[] BuildJournalEntry(LockedDatabase database, Migration migration, string journalAction, Direction direction)
     {
         var entry = database.Journal.CreateEntry(journalAction, migration, direction);
+        // LinkJournalToHistory builds a statement that copies the history's "applied at" time into the entry.
         return [database.Journal.BuildInsert(entry), .. database.LinkJournalToHistory(entry, migration)];
     }
 

@@ -12,10 +12,10 @@ namespace Wrapper.Migrations.Running;
 /// the history (the table of applied migrations) and in the journal (the <c>dbwrap_log</c> table).
 /// </summary>
 /// <remarks>
-/// A "write" is a SQL statement on one of those two tables. An attempt has one journal row. A migration that runs in one transaction
-/// inserts that row in the same transaction, with the writes from <see cref="BuildCompletionWrites"/>. Any other migration first calls
-/// <see cref="RecordProgress"/>, which marks the row as half-run: a part of the migration might be committed. The mark stays until the
-/// migration is completed, so the next dbwrap process finds the mark even after a crash.
+/// Each attempt has one journal row. A migration that runs in one transaction inserts that row in the same transaction, using
+/// <see cref="BuildCompletionWrites"/>. (A "write" is a SQL statement for the history or the journal.) Any other migration first calls
+/// <see cref="RecordProgress"/>. This marks the row as "half-run", which means that a part of the migration might be committed. The mark
+/// stays until the migration is completed, so the next dbwrap process finds it even after a crash.
 /// </remarks>
 public sealed class MigrationAttempt(LockedDatabase database, MigrationStep step, DataGuard guard, TimeSpan ddlLockTimeout)
 {
@@ -50,8 +50,8 @@ public sealed class MigrationAttempt(LockedDatabase database, MigrationStep step
     public TimeSpan Elapsed => Stopwatch.GetElapsedTime(startedAt);
 
     /// <summary>
-    /// How many statements are known to be committed. The value is null if the attempt has certainly left nothing behind. Zero means that
-    /// no statement has finished, but a part of the work might have taken effect.
+    /// How many statements are known to be committed. The value is null if the attempt has certainly changed nothing. Zero means that no
+    /// statement has finished, but a part of the work might have taken effect.
     /// </summary>
     public long? StatementsDone => entry.IsHalfRun ? entry.StatementsDone : null;
 
@@ -62,13 +62,14 @@ public sealed class MigrationAttempt(LockedDatabase database, MigrationStep step
         var writes = new List<Query>();
         writes.AddRange(BuildHistoryWrites());
         writes.AddRange(BuildInsertOrUpdate(succeededEntry));
+        // LinkJournalToHistory builds a statement that copies the history's "applied at" time into the journal row.
         writes.AddRange(database.LinkJournalToHistory(succeededEntry, step.Migration));
         writes.AddRange(BuildEntriesForSquashedMigrations());
         writes.AddRange(ExtraWrites);
         return writes;
     }
 
-    /// <summary>Marks the migration as half-run, and records how far the migration has come.</summary>
+    /// <summary>Marks the migration as half-run, and records its progress.</summary>
     /// <param name="statementsDone">How many statements will be committed after <paramref name="commit"/> has run.</param>
     /// <param name="detail">What a later attempt needs in order to continue, such as a <see cref="Checkpoint"/>.</param>
     /// <param name="commit">Commits the given writes, either alone or in the same transaction as the work that they describe.</param>
@@ -97,7 +98,7 @@ public sealed class MigrationAttempt(LockedDatabase database, MigrationStep step
     }
 
     /// <summary>
-    /// Removes the half-run marks that <see cref="RecordProgress"/> has set, for work that is known to have changed nothing.
+    /// Removes the half-run marks that <see cref="RecordProgress"/> has set. Call it only if the attempt has certainly changed nothing.
     /// </summary>
     public void ClearHalfRunMark()
     {
@@ -173,9 +174,9 @@ public sealed class MigrationAttempt(LockedDatabase database, MigrationStep step
     }
 
     /// <summary>
-    /// Builds journal rows for the migrations that a squashed baseline (one script that replaces many migrations) stands for. A migration
-    /// gets a row only if the journal has to remember its checksum, or that it is marked as "breaking" (older releases of the application
-    /// cannot work with it).
+    /// Builds journal rows for the migrations in a squashed baseline, which is one script that replaces many migrations. A replaced
+    /// migration gets a row in two cases: the history cannot store its checksum, or the migration is "breaking". Breaking means that older
+    /// releases of the application cannot work with it.
     /// </summary>
     private List<Query> BuildEntriesForSquashedMigrations()
     {
@@ -200,7 +201,7 @@ public sealed class MigrationAttempt(LockedDatabase database, MigrationStep step
     private IReadOnlyList<Query> BuildUnfinishedMark() =>
         database.History.BuildMarkUnfinished(database.HistoryLocation, database.Folder, step.Migration);
 
-    /// <summary>Builds the writes that make the history say what it said before this attempt.</summary>
+    /// <summary>Builds the writes that restore the history to its state before this attempt.</summary>
     private IReadOnlyList<Query> BuildHistoryRestoration()
     {
         if (step.Direction == Direction.Up)

@@ -6,13 +6,13 @@ using Wrapper.Migrations.Sql.Transactions;
 namespace Wrapper.Migrations.Running;
 
 /// <summary>
-/// Runs a statement that cannot run in a transaction, such as <c>CREATE INDEX CONCURRENTLY</c>, for the <see cref="SqlMigrationExecutor"/>.
+/// Runs a statement outside a transaction, for the <see cref="SqlMigrationExecutor"/>. Some statements need this, such as
+/// <c>CREATE INDEX CONCURRENTLY</c>.
 /// </summary>
 /// <remarks>
-/// Such a statement cannot commit together with its record in the journal (the <c>dbwrap_log</c> table). So one record is written before
-/// the statement and another record after it. The first record includes "evidence", which describes the database before the statement.
-/// After a failure or a crash, the database-specific code (the "engine") uses the evidence to clean up and to tell whether the statement
-/// has finished.
+/// Such a statement cannot commit together with its record in the journal (the <c>dbwrap_log</c> table). So the journal is written twice:
+/// before the statement and after it. The first record includes "evidence", which describes the database before the statement. After a
+/// failure, the database-specific code (the "engine") uses the evidence to clean up, and to determine whether the statement has finished.
 /// </remarks>
 internal sealed class NonTransactionalStatementExecutor(
     MigrationAttempt attempt,
@@ -34,8 +34,8 @@ internal sealed class NonTransactionalStatementExecutor(
 
         if (script.Analyze(statement).IsProcedural)
         {
-            // Procedural code, such as a DO block or a CALL, might commit a part of its work, so the code must never be cancelled by a lock
-            // timeout and repeated. If the code fails, the first record stays, and an operator has to decide what was done.
+            // Procedural code, such as a DO block or a CALL, might commit a part of its work. It is not safe to cancel and repeat it, so it
+            // has no lock timeout (zero). If the code fails, the first record stays, and an operator has to check what was done.
             database.Connection.Scripts.RunAlone(script, statement, ddlLockTimeout: TimeSpan.Zero);
         }
         else
@@ -63,8 +63,8 @@ internal sealed class NonTransactionalStatementExecutor(
                 return;
             }
 
-            // The server has reported the failure, and the engine has removed what the statement left behind. The journal can therefore
-            // say that the statement has not run.
+            // The statement has failed, and the engine has removed its partial results. So the journal can say that the statement has not
+            // run. If it was the file's first statement, the migration is no longer "half-run" (partly committed).
             if (statementsBefore == 0)
             {
                 attempt.ClearHalfRunMark();

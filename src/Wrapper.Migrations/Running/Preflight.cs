@@ -8,8 +8,8 @@ using Wrapper.Migrations.Sql.Transactions;
 namespace Wrapper.Migrations.Running;
 
 /// <summary>
-/// Checks a migration without running it. The migrator checks every migration of a plan before it applies the first migration, so that a
-/// file which can never run does not stop a deploy half-way.
+/// Checks a migration without running it. The migrator checks all migrations of a plan before it applies the first one. So an invalid file
+/// cannot stop a deploy half-way.
 /// </summary>
 /// <param name="chooseProgramRunner">Chooses the runner for a migration that is not SQL.</param>
 /// <param name="isLockTransactionScoped">
@@ -25,7 +25,7 @@ internal sealed class Preflight(
 {
     private readonly IDatabase database = status.State.Database;
 
-    /// <summary>Throws if the migration is known to be unable to run.</summary>
+    /// <summary>Throws if the migration certainly cannot run.</summary>
     public void Check(MigrationStep step)
     {
         var body = step.LoadStreamedBody(database.Engine.Syntax);
@@ -73,8 +73,8 @@ internal sealed class Preflight(
         }
         catch (WrapperException error) when (error.Code == ExitCode.Failed)
         {
-            // The file has a syntax error. Like any other SQL error, the error is reported when the file runs. The failure is recorded
-            // in the database then, so that the processes which wait for this migration learn of the failure.
+            // The file has a syntax error, which is ignored here on purpose. It is reported when the file runs, like any other SQL error.
+            // Only then is the failure recorded in the database, where waiting processes can see it.
         }
     }
 

@@ -4,9 +4,9 @@ using Wrapper.Migrations.Sql.Statements;
 namespace Wrapper.Migrations.Running;
 
 /// <summary>
-/// Records in the journal (the <c>dbwrap_log</c> table) how far a SQL file has come, for a file that commits in several parts. Each record
-/// has the number of committed statements and a <see cref="Checkpoint"/>. After a failure or a crash, <see cref="ScriptResumer"/> uses
-/// the last record to continue the file.
+/// Records the progress of a SQL file that commits in several parts. The records go into the journal (the <c>dbwrap_log</c> table). Each
+/// record has the number of committed statements and a <see cref="Checkpoint"/>. After a failure or a crash, <see cref="ScriptResumer"/>
+/// uses the last record to continue the file.
 /// </summary>
 /// <param name="originalScript">The file as the user has written it. The hashes in the checkpoints are computed from this text.</param>
 internal sealed class ScriptProgress(MigrationAttempt attempt, SqlScript originalScript)
@@ -14,13 +14,13 @@ internal sealed class ScriptProgress(MigrationAttempt attempt, SqlScript origina
     private readonly StatementHashChain hashChain = new(originalScript);
 
     /// <summary>
-    /// The text that the database-specific code has left in the last checkpoint for the next part of the file, or null. See
+    /// The note in the last checkpoint, or null. The database-specific code uses it to pass information to the next part of the file. See
     /// <see cref="IMigrationTransaction.MakeResumeNote"/>.
     /// </summary>
     public string? ResumeNote { get; private set; }
 
     /// <summary>Records that the file's first statements are committed, and that no statement is running.</summary>
-    /// <param name="commit">Commits the given writes, either alone or in the same transaction as the last of those statements.</param>
+    /// <param name="commit">Commits the given journal updates, either alone or together with the file's latest statements.</param>
     public void RecordCommitted(int statementsDone, string? resumeNote, Action<IReadOnlyList<Query>> commit)
     {
         var checkpoint = new Checkpoint(hashChain.HashFirstStatements(statementsDone), resumeNote);
@@ -28,7 +28,7 @@ internal sealed class ScriptProgress(MigrationAttempt attempt, SqlScript origina
         ResumeNote = resumeNote;
     }
 
-    /// <summary>Records that the statement after the committed statements is about to run outside a transaction.</summary>
+    /// <summary>Records that the next statement is about to run outside a transaction.</summary>
     /// <param name="evidence">Describes the database before the statement. See <see cref="Checkpoint.Evidence"/>.</param>
     public void RecordStatementStarting(int statementsDone, string evidence)
     {

@@ -14,9 +14,9 @@ namespace Wrapper.Migrations.Running;
 /// <remarks>
 /// <para>
 /// The earlier attempt's row in the journal (the <c>dbwrap_log</c> table) says how many statements are committed. The resumer first checks
-/// that those statements have not been edited. It then repeats their settings in the new session, and checks that the objects which they
-/// created are still there. If a statement was running outside a transaction, the database-specific code (the "engine") then works out
-/// whether that statement finished.
+/// that those statements have not been edited. It then repeats their settings in the new session, and checks that their objects still
+/// exist. One more statement might have been running outside a transaction. The database-specific code (the "engine") determines whether
+/// that statement finished.
 /// </para>
 /// <para>
 /// The resumer guarantees two things: no work is done twice, and the rest of the file runs in the state that its author expects. Where the
@@ -24,7 +24,7 @@ namespace Wrapper.Migrations.Running;
 /// </para>
 /// </remarks>
 /// <param name="originalScript">The file as the user has written it, for messages.</param>
-/// <param name="transactionPlan">Says where the file commits, and has the script that really runs.</param>
+/// <param name="transactionPlan">Splits the file at its commits. Its <c>Script</c> is the text that runs.</param>
 internal sealed class ScriptResumer(
     MigrationAttempt attempt,
     IScriptRun engineRun,
@@ -111,8 +111,9 @@ internal sealed class ScriptResumer(
     }
 
     /// <summary>
-    /// Tells whether someone has removed the "unfinished" mark that the earlier attempt put into another tool's history table. Commands
-    /// such as <c>flyway repair</c> do that, usually after the operator has undone the committed statements by hand.
+    /// Returns true if someone has removed the "unfinished" mark from the history. The earlier attempt writes that mark if the history has
+    /// another tool's format. Commands such as <c>flyway repair</c> remove it, usually after the operator has undone the committed
+    /// statements by hand.
     /// </summary>
     private bool WasResetByOtherTool()
     {
@@ -130,14 +131,15 @@ internal sealed class ScriptResumer(
             return true;
         }
 
-        // This history stores only the highest version. If a later version is applied, the mark could never be written.
+        // This history stores only the highest version. If a later version is applied, the mark was never written. The missing mark then
+        // does not mean a reset.
         var isLaterVersionApplied = status.History.Applied.Any(row => status.VersionComparer.Compare(row.Version, migration.Version) > 0);
         return !isLaterVersionApplied;
     }
 
     /// <summary>
-    /// Lets the engine clean up after the statement that was running outside a transaction. Throws if the engine cannot tell whether the
-    /// statement has finished.
+    /// Lets the engine clean up after the statement that was running outside a transaction. Throws if the engine cannot determine whether
+    /// the statement has finished.
     /// </summary>
     private StatementRecovery RecoverInterruptedStatement(JournalEntry halfRunEntry, int statementIndex, Checkpoint checkpoint)
     {

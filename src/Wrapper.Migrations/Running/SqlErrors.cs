@@ -27,8 +27,8 @@ internal static class SqlErrors
     }
 
     /// <summary>
-    /// Explains a missing permission in a migration that is marked <c>-- dbwrap: privileged</c> because it needs a superuser. The message
-    /// includes the file's SQL, so that the operator can pass the SQL on to a superuser.
+    /// Explains a permission error in a migration that needs a superuser. Such a migration is marked <c>-- dbwrap: privileged</c>. The
+    /// message includes the file's SQL, so that the operator can send it to a superuser.
     /// </summary>
     public static WrapperException ExplainPrivilegedMigration(SqlScript script, DatabaseException error, MigrationStep step)
     {
@@ -65,7 +65,7 @@ internal static class SqlErrors
             "Set --migration-url to a direct connection or, if the pooler is in session mode, to its URL with ?pool_mode=session."
         );
 
-    /// <summary>Indents a file's text for a message. dbwrap masks passwords in all output, so a note says where to find them.</summary>
+    /// <summary>Indents a file's text for a message. Passwords are masked in all output, so a note refers to the file for them.</summary>
     private static string QuoteFile(SourceText source)
     {
         const string Indent = "    ";

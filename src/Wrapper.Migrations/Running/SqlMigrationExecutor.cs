@@ -39,7 +39,10 @@ internal sealed class SqlMigrationExecutor
     /// <summary>Whether the file has the directive <c>privileged</c>, which says that the file needs a superuser.</summary>
     private bool IsPrivileged => attempt.Step.Migration.Directives.IsPrivileged;
 
-    /// <summary>If the file is a script that replaces many migrations, the first of them that needs a superuser. Otherwise null.</summary>
+    /// <summary>
+    /// For a squashed baseline (one script that replaces many migrations), the first replaced migration that needs a superuser. Otherwise
+    /// null.
+    /// </summary>
     private Migration? PrivilegedSquashedMigration =>
         attempt.Step.SquashedBaseline?.ReplacedMigrations.FirstOrDefault(migration => migration.Directives.IsPrivileged);
 
@@ -75,8 +78,9 @@ internal sealed class SqlMigrationExecutor
         var plan = TransactionPlan.Infer(script, body.NoTransaction);
         if (attempt.HalfRunEntry is not null)
         {
-            // An earlier attempt has committed a part of the file. The plan might have no commit at that place, for example because the
-            // user has since removed a CREATE INDEX CONCURRENTLY, so that the file now fits into one transaction (is "atomic").
+            // An earlier attempt has committed a part of the file. The plan must have a commit after exactly that part. It might not,
+            // because the user might have edited the rest of the file. For example, without a CREATE INDEX CONCURRENTLY, the file might now
+            // be "atomic" (one transaction). In that case the file runs statement by statement.
             var canResumeWithPlan = !plan.IsAtomic && plan.HasBreakAfter((int)attempt.HalfRunEntry.StatementsDone);
             var resumePlan = canResumeWithPlan ? plan : PlanStatementByStatement();
             RunUnitByUnit(engineRun, resumePlan);
@@ -243,13 +247,13 @@ internal sealed class SqlMigrationExecutor
         }
     }
 
-    /// <summary>Records the migration as done, for a file that did not end with a transaction that could hold the record.</summary>
+    /// <summary>Records the migration as done. This is needed if the file did not end with a committed transaction.</summary>
     private void RecordCompletion(CommitUnitExecutor unitExecutor, ScriptProgress progress)
     {
         if (progress.ResumeNote is not null)
         {
-            // The engine leaves a note after a unit if it has work left, such as checking foreign keys. The engine does that work in an
-            // empty unit.
+            // A resume note means that the engine has work left, such as checking foreign keys. The engine does that work at the end of a
+            // unit, so an empty unit is run.
             var emptyUnit = new CommitUnit(Body: [], NextStatementIndex: script.Statements.Count);
             unitExecutor.Run(emptyUnit, isLastUnit: true);
             return;

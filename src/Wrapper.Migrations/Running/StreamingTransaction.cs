@@ -4,11 +4,11 @@ using Wrapper.Migrations.Sql.Streaming;
 
 namespace Wrapper.Migrations.Running;
 
-/// <summary>Runs the statements of a migration in a transaction, including the statements that are too many to keep in memory.</summary>
+/// <summary>Runs the statements of a migration in a transaction. Parts of a very large file are read from the disk as needed.</summary>
 /// <remarks>
-/// In a very large file, long sequences of similar INSERT statements are left out of the script. One placeholder statement stands for each
-/// such "section" (see <see cref="StreamedScript"/>). When this class reaches a placeholder, it reads the missing statements from the disk
-/// piece by piece, and runs those statements instead. An ordinary file has no placeholders, and its statements simply run.
+/// In a very large file, long sequences of similar INSERT statements are left out of the script. Each such "section" is replaced by one
+/// placeholder statement (see <see cref="StreamedScript"/>). When this class reaches a placeholder, it reads the missing statements from
+/// the disk piece by piece, and runs them instead. An ordinary file has no placeholders.
 /// </remarks>
 /// <param name="streamedSections">The sections that were left out. The list is empty for an ordinary file.</param>
 internal sealed class StreamingTransaction(
@@ -38,7 +38,7 @@ internal sealed class StreamingTransaction(
         transaction.Run(script, collectedStatements);
     }
 
-    /// <summary>Finds the section that a statement stands for. The result is null if the statement is not a placeholder.</summary>
+    /// <summary>Finds the section that a placeholder represents. The result is null if the statement is not a placeholder.</summary>
     private StreamedSection? FindSectionBehindPlaceholder(Statement statement) =>
         streamedSections.FirstOrDefault(section => section.PlaceholderOffset == statement.Start);
 

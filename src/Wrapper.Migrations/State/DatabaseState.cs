@@ -23,8 +23,8 @@ public sealed record DatabaseState(
 )
 {
     /// <summary>
-    /// Whether the history certainly lists a file of this folder. The file's checksum must match, because a version number such as 1
-    /// could also be in the history of another application.
+    /// True if the history lists at least one file of this folder, with a matching checksum. A matching version is not enough, because
+    /// another application's history could also have a version such as 1.
     /// </summary>
     public bool HasAppliedAnyFile => History is ReadResult<History>.Found history && history.Value.Applied.Any(IsFileOfThisFolder);
 

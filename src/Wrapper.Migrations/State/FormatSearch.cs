@@ -4,17 +4,18 @@ using Wrapper.Migrations.Folders;
 namespace Wrapper.Migrations.State;
 
 /// <summary>
-/// Searches one database for the history table that belongs to a migration folder. A history table lists the applied migrations.
-/// Each migration tool has its own format of files and its own table, so the table that is found decides the folder's format.
-/// <see cref="FormatSelector"/> creates one search for each read of the database.
+/// Searches one database for the history table of a migration folder. A history table lists the applied migrations. Each migration tool has
+/// its own file format and its own history table. So an existing table determines the folder's format. <see cref="FormatSelector"/> creates
+/// one search for each read of the database.
 /// </summary>
 /// <remarks>
-/// Missing an existing history would make dbwrap run applied migrations again. Taking another application's history would make dbwrap
-/// skip migrations. So a format that the files suggest only weakly needs stronger evidence from its table.
+/// Both possible mistakes are harmful. If the search overlooks the history, applied migrations run again. If it chooses another
+/// application's history, migrations are skipped. So for an unlikely format, it is not enough that the table exists: its rows must match
+/// the files.
 /// </remarks>
-/// <param name="candidates">The formats that the files allow, in groups by how strongly the files suggest each format.</param>
+/// <param name="candidates">The possible formats, grouped by how likely they are for these files.</param>
 /// <param name="wholeJournal">Whether to read all of the journal (<c>dbwrap_log</c>) when the tables have to be read.</param>
-/// <param name="doesSchemaConfirmHistory">Tells whether the database has the tables that the applied files create.</param>
+/// <param name="doesSchemaConfirmHistory">Returns true if the applied migrations' tables exist in the database.</param>
 internal sealed class FormatSearch(
     FormatCandidates candidates,
     IConnection connection,
@@ -24,7 +25,9 @@ internal sealed class FormatSearch(
 )
 {
     /// <summary>Tries each kind of evidence in turn, from the strongest to the weakest.</summary>
-    /// <param name="candidateFromFileContents">The format that a slow reading of all files suggests, if there is such a format.</param>
+    /// <param name="candidateFromFileContents">
+    /// The format that the contents of the files suggest, or null. It is lazy, because reading all files is slow.
+    /// </param>
     public ChosenFormat FindFormat(Lazy<FormatCandidate?> candidateFromFileContents)
     {
         if (candidates.PossiblyInUse.Count > 0)
@@ -62,7 +65,8 @@ internal sealed class FormatSearch(
             return plainSqlFormat;
         }
 
-        // No history was found. If it is certain that none exists (Doubt is null), the contents of the files decide.
+        // No history was found, so the contents of the files decide. The exception is an AmbiguityError, which means that a history might
+        // exist after all.
         var betterCandidate = tables.AmbiguityError is null ? candidateFromFileContents.Value : null;
         if (betterCandidate is not null)
         {
@@ -76,8 +80,9 @@ internal sealed class FormatSearch(
     public ChosenFormat? FindAlternativeFormat() => FindFormatWithSimilarFiles() ?? FindPlainSqlFormat();
 
     /// <summary>
-    /// Handles a folder that looks like one tool's folder, such as Drizzle's, but that might have been applied to this database as plain
-    /// SQL files. Such a database must keep its history. Returns null if the database has the history of neither format.
+    /// Finds the format in which this folder was applied earlier. For example, a folder looks like Drizzle's, but its files were applied as
+    /// ordinary SQL files. The database must then keep its existing history. Returns null if no such history exists, and the most likely
+    /// format has no history either.
     /// </summary>
     private ChosenFormat? FindPreviouslyUsedFormat()
     {
@@ -120,7 +125,7 @@ internal sealed class FormatSearch(
         return null;
     }
 
-    /// <summary>Finds a format whose files look the same as those of the most likely format, and whose history table exists.</summary>
+    /// <summary>Finds a format with an existing history table, among the formats whose files look like these files.</summary>
     private ChosenFormat? FindFormatWithSimilarFiles()
     {
         foreach (var candidate in candidates.WithSameLayout)
@@ -136,8 +141,9 @@ internal sealed class FormatSearch(
     }
 
     /// <summary>
-    /// Finds a format that accepts any SQL file, and whose history table lists this folder's files. Another application could have
-    /// files of the same names, so a checksum in the journal or the tables in the database must confirm the history.
+    /// Searches the formats that accept any SQL file (<c>WithoutMarkers</c>) for a history of this folder. Matching file names are not
+    /// enough, because another application could use the same names. Either a checksum in the journal must match, or the migrations' tables
+    /// must exist.
     /// </summary>
     private ChosenFormat? FindPlainSqlFormat()
     {
@@ -170,7 +176,7 @@ internal sealed class FormatSearch(
         return matches.FirstOrDefault();
     }
 
-    /// <summary>Reads a candidate's tables. Returns null unless they show that this folder has been applied in that format.</summary>
+    /// <summary>Reads a candidate's tables. Returns null unless this folder has been applied in the candidate's format.</summary>
     private ChosenFormat? ReadIfUsedForThisFolder(FormatCandidate candidate, StateTables tables)
     {
         var state = TryReadState(candidate, tables);
@@ -187,7 +193,9 @@ internal sealed class FormatSearch(
         return belongsToFolder ? new ChosenFormat(state.Folder, tables, state) : null;
     }
 
-    /// <summary>Reads a candidate's tables. Returns null if its history does not exist, or if the files are not valid for it.</summary>
+    /// <summary>
+    /// Reads a candidate's tables. Returns null if the history does not exist, or if the files are invalid in that format.
+    /// </summary>
     private DatabaseState? TryReadState(FormatCandidate candidate, StateTables tables)
     {
         if (!HasHistoryOf(candidate.Format, tables))

@@ -4,9 +4,9 @@ using Wrapper.Migrations.Folders;
 namespace Wrapper.Migrations.State;
 
 /// <summary>
-/// Decides which migration tool's format a folder has, by looking at the database. The files alone are often not enough: plain
-/// numbered SQL files can belong to dbwrap, to sqlx or to DbUp. But each tool has its own history table, which lists the applied
-/// migrations, and an existing table shows which tool is in use.
+/// Decides which migration tool's format a folder has, by looking at the database. The files alone are often not enough: numbered SQL files
+/// can belong to dbwrap, to sqlx or to DbUp. But each tool has its own history table, which lists the applied migrations. An existing table
+/// identifies the tool.
 /// </summary>
 /// <remarks>
 /// <see cref="StateReader"/> asks the selector on every read, because another process might have created a history table since the last
@@ -14,8 +14,8 @@ namespace Wrapper.Migrations.State;
 /// </remarks>
 /// <param name="candidates">The formats that the folder's files allow.</param>
 /// <param name="doesSchemaConfirmHistory">
-/// Tells whether the database has the tables that the applied files create. If so, the history is about this folder, and not about
-/// another application's files of the same names.
+/// Returns true if the applied migrations' tables exist in the database. This confirms that the history belongs to this folder, and not to
+/// another application with the same file names.
 /// </param>
 public sealed class FormatSelector(FormatCandidates candidates, Func<IConnection, DatabaseState, bool> doesSchemaConfirmHistory)
 {
@@ -43,8 +43,8 @@ public sealed class FormatSelector(FormatCandidates candidates, Func<IConnection
         var search = new FormatSearch(candidates, connection, reader, wholeJournal, doesSchemaConfirmHistory);
         var choice = search.FindFormat(candidateFromFileContents);
 
-        // Some tools keep their history in one fixed schema. A tenant (a connection with ?schema=tenant1 in its URL) normally gets its own
-        // history instead. The result is null if that does not apply.
+        // Some tools keep their history in one fixed schema. But a tenant (a connection with ?schema=tenant1 in its URL) normally gets a
+        // separate history in its schema. tenantTables is null if no separate history is needed.
         var tenantTables = TenantHistory.Locate(connection, reader, choice.Folder.Format, choice.Tables);
         if (tenantTables is not null && !TenantHistory.ShouldKeepSharedTables(connection, choice, tenantTables, doesSchemaConfirmHistory))
         {

@@ -37,8 +37,8 @@ public static class JournalAction
     public const string RefuseUpgrade = "refuse";
 
     /// <summary>
-    /// A run of a step (an extra command of the user's) or of a SQL callback (a file such as Flyway's <c>beforeMigrate.sql</c>), before the
-    /// migrations.
+    /// A run of a step or of a SQL callback, before the migrations. A step is an extra command that the user has configured. A SQL callback
+    /// is a file such as Flyway's <c>beforeMigrate.sql</c>.
     /// </summary>
     public const string BeforeMigrate = "before-migrate";
 

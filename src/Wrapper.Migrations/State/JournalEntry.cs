@@ -43,8 +43,8 @@ public sealed record JournalEntry(string Action, string Version, string Name)
     public string? ServiceName { get; init; }
 
     /// <summary>
-    /// Whether the migration is marked <c>-- dbwrap: breaking</c>. The flag is stored so that an older release of the application, which
-    /// does not have the file, can see that it must not start.
+    /// Whether the migration is marked <c>-- dbwrap: breaking</c>, which forbids older releases of the application to start. An older
+    /// release does not have the file, so it reads the flag from here.
     /// </summary>
     public bool IsBreaking { get; init; }
 

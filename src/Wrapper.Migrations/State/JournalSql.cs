@@ -9,8 +9,8 @@ namespace Wrapper.Migrations.State;
 /// migration or other work. This class runs nothing: the caller decides in which transaction each query runs.
 /// </summary>
 /// <remarks>
-/// A schema can hold several history tables (tables of applied migrations), and they all share one journal. The column
-/// <c>history_table</c> keeps their rows apart.
+/// A schema can contain several history tables (tables of applied migrations), and they all share one journal. The column
+/// <c>history_table</c> says which history a row belongs to.
 /// </remarks>
 /// <param name="service">The <c>SERVICE_NAME</c> of this process, which is stored in each new row.</param>
 /// <param name="secrets">Hides secrets in error messages before the messages are stored.</param>
@@ -119,7 +119,8 @@ public sealed class JournalSql(StateTables tables, string? service, SecretMasker
             $"INSERT INTO {table} ({UpdatableColumns}, {FixedColumns}, started_at, history_table, format_version) "
             + "VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19)";
 
-        // DisplayText marks a text that only people read. Letters that the database's encoding lacks can be replaced in it.
+        // DisplayText marks a text that only people read. If the database's encoding lacks one of its characters, that character can be
+        // replaced.
         object?[] values =
         [
             .. GetUpdatableValues(entry),
@@ -160,8 +161,8 @@ public sealed class JournalSql(StateTables tables, string? service, SecretMasker
     }
 
     /// <summary>
-    /// Builds the statement that clears the half-run ("partly committed") flag of an entry, because a new attempt or an operator takes over
-    /// the unfinished work. If the entry still says "running", its process was killed, so the outcome becomes "interrupted".
+    /// Builds the statement that clears an entry's half-run ("partly committed") flag. It is used when a new attempt or an operator
+    /// continues the work. If the entry still says "running", its process was killed, so the outcome becomes "interrupted".
     /// </summary>
     public Query BuildClearHalfRun(JournalEntry entry)
     {
@@ -172,7 +173,7 @@ public sealed class JournalSql(StateTables tables, string? service, SecretMasker
     /// <summary>Builds the statement that deletes an entry.</summary>
     public Query BuildDelete(JournalEntry entry) => new($"DELETE FROM {table} WHERE id = {BuildIdSubquery("$1")}", entry.AttemptId);
 
-    /// <summary>Returns the random text with which the attempt identifiers of all entries from this object begin.</summary>
+    /// <summary>Returns this object's random prefix for attempt identifiers.</summary>
     private string GetWriterId()
     {
         writerId ??= $"{Random.Shared.NextInt64():x16}";
@@ -184,7 +185,8 @@ public sealed class JournalSql(StateTables tables, string? service, SecretMasker
     {
         var error = PrepareErrorForStorage(entry.Error);
 
-        // This query can be sent together with the migration. ElapsedArgument lets the server add the time that the migration takes.
+        // This query can be sent in the same round trip as the migration, before the duration is known. ElapsedArgument lets the server add
+        // the time that the migration needs.
         var duration = new ElapsedArgument(entry.DurationMs);
         return [entry.Outcome, error, duration, entry.IsHalfRun, entry.StatementsDone, entry.Detail];
     }
@@ -206,13 +208,13 @@ public sealed class JournalSql(StateTables tables, string? service, SecretMasker
     /// Builds a subquery that finds the id of the row with an attempt identifier. The column <c>attempt</c> has no index. The search
     /// is quick anyway, because it goes backwards along the primary key and the row is always a recent row.
     /// </summary>
-    /// <param name="attemptParameter">The query parameter that holds the attempt identifier, such as <c>$1</c>.</param>
+    /// <param name="attemptParameter">The SQL parameter for the attempt identifier, such as <c>$1</c>.</param>
     private string BuildIdSubquery(string attemptParameter)
     {
         var newestFirst = $"SELECT id FROM {table} WHERE attempt = {attemptParameter} ORDER BY id DESC";
         var newestOnly = dialect.Limit(newestFirst, maxRows: 1);
 
-        // Some databases need a special form for a subquery that reads the table which the outer statement changes.
+        // The outer statement changes the same table that this subquery reads. Some databases need a special syntax for that.
         return dialect.SubqueryOnChangedTable(newestOnly);
     }
 

@@ -49,13 +49,12 @@ public sealed record StateReader(MigrationFolder Folder, string? CustomTableName
     {
         var historyTable = folder.Format.History;
 
-        // The journal's successful rows are needed if they hold the only checksums, or if the folder's own order is not sorted by version,
-        // as can happen with Drizzle.
+        // The journal's successful rows are needed in two more cases. The history might have no checksums, so that only the journal has
+        // them. Or the folder might not be sorted by version, as can happen with the tool Drizzle.
         var readsWholeJournal = wholeJournal || !historyTable.StoresChecksums || folder.HasUnsortedVersions;
         var checksumsQuery = brief && !readsWholeJournal ? historyTable.BuildSelectChecksums(tables.History) : null;
 
-        // If the table might not be this folder's history, it is not read at all. Doubt is the error for a table that might belong to
-        // another application.
+        // The history is not read if it has the wrong columns, or if it might belong to another application (AmbiguityError).
         var tableError = tables.AmbiguityError ?? FindWrongColumnsError(folder, tables.History);
         Query? historyQuery = null;
         if (tableError is null)
@@ -83,7 +82,7 @@ public sealed record StateReader(MigrationFolder Folder, string? CustomTableName
         return (choice.Folder, choice.Tables);
     }
 
-    /// <summary>Searches for the tables of one format wherever the application could see them.</summary>
+    /// <summary>Searches for the tables of one format in all schemas that are visible to the application.</summary>
     internal StateTables LocateTables(IConnection connection, MigrationFormat format)
     {
         var tableName = GetHistoryTableName(connection, format);
@@ -155,7 +154,7 @@ public sealed record StateReader(MigrationFolder Folder, string? CustomTableName
         );
     }
 
-    /// <summary>Tells whether a shortened read has shown something unusual, so that both tables must be read again in full.</summary>
+    /// <summary>Returns true if a partial read was not enough, so that both tables must be read again in full.</summary>
     private static bool NeedsFullRead(ReadResult<History> result, MigrationFolder folder, bool hasOnlyChecksums)
     {
         if (result is not ReadResult<History>.Found history)
@@ -168,7 +167,8 @@ public sealed record StateReader(MigrationFolder Folder, string? CustomTableName
             var migration = folder.Graph.Find(row.Version);
             if (migration is null)
             {
-                // Only the journal knows whether a migration that the folder lacks is "breaking", which forbids older releases to start.
+                // The folder lacks this migration. It might be "breaking", which forbids older releases to start. Only the journal's
+                // successful rows contain that flag.
                 return true;
             }
 

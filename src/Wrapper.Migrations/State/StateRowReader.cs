@@ -6,9 +6,9 @@ namespace Wrapper.Migrations.State;
 internal sealed record StateRows(ReadResult<IReadOnlyList<Row>> History, ReadResult<IReadOnlyList<Row>> Journal);
 
 /// <summary>
-/// Runs the two queries of <see cref="StateReader"/>: one on the history table, which lists the applied migrations, and one on the
-/// journal (<c>dbwrap_log</c>), which records every attempt. A table that this login is not allowed to read gives the result "cannot tell",
-/// and not an exception.
+/// Runs the two queries of <see cref="StateReader"/>. One reads the history table, which lists the applied migrations. The other reads the
+/// journal (<c>dbwrap_log</c>), which records every attempt. If this login is not allowed to read a table, that table's result is
+/// <c>CannotTell</c>, and nothing is thrown.
 /// </summary>
 internal sealed class StateRowReader(IConnection connection, StateTables tables)
 {

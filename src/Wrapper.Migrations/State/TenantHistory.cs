@@ -4,8 +4,8 @@ using Wrapper.Migrations.Folders;
 namespace Wrapper.Migrations.State;
 
 /// <summary>
-/// Gives each tenant its own history table, which is the table of applied migrations. A tenant here is a connection that works in
-/// another schema than the default, as with <c>?schema=tenant1</c> in the URL.
+/// Gives each tenant its own history table (the table of applied migrations). A tenant is a connection that does not use the default
+/// schema. For example, its URL has <c>?schema=tenant1</c>.
 /// </summary>
 /// <remarks>
 /// Some tools keep their history in a fixed schema. Drizzle, for example, uses <c>drizzle.__drizzle_migrations</c>. All tenants would
@@ -41,13 +41,11 @@ internal static class TenantHistory
     }
 
     /// <summary>
-    /// Tells whether a tenant should go on using the existing table in the tool's fixed schema. The tenant does so if it has no table
-    /// in its own schema, and nothing shows that the rows of the shared table belong to another tenant.
+    /// Returns true if a tenant should keep using the shared table in the tool's fixed schema. Two things must be true. The tenant has no
+    /// history table in its own schema. And there is no evidence that the shared table's rows belong to another tenant.
     /// </summary>
     /// <param name="sharedHistory">The migration folder, and the location of the history table in the tool's fixed schema.</param>
-    /// <param name="doesSchemaConfirmHistory">
-    /// Tells whether the tenant's schema has the application's tables from the migrations that the history lists.
-    /// </param>
+    /// <param name="doesSchemaConfirmHistory">Returns true if the applied migrations' tables exist in the tenant's schema.</param>
     public static bool ShouldKeepSharedTables(
         IConnection connection,
         ChosenFormat sharedHistory,

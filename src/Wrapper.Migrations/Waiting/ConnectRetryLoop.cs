@@ -37,7 +37,7 @@ internal sealed class ConnectRetryLoop
     private RetryBackoff? lockBackoff;
 
     /// <summary>
-    /// The time from the start of the wait until the server began to refuse logins. It is null if the last error was of another kind.
+    /// The value of <c>loginBackoff.Elapsed</c> when the server began to refuse logins. It is null if the last error was not a refusal.
     /// </summary>
     private TimeSpan? refusalsBeganAt;
 
@@ -57,7 +57,7 @@ internal sealed class ConnectRetryLoop
         );
         activityBeforeWait = context.Progress.CurrentActivity;
 
-        // A "waiter" never migrates, so it leaves the creation of the database to the process that does.
+        // A "waiter" is a process that only waits for the migrations. It never creates the database, because the migrating process does.
         shouldCreateDatabase = connector.CreatesMissingDatabase && connector.Role != ConnectorRole.Waiter;
     }
 

@@ -4,13 +4,13 @@ using Wrapper.Migrations.Progress;
 namespace Wrapper.Migrations.Waiting;
 
 /// <summary>
-/// Opens connections to one database, and waits for the database if it is not ready yet. A connector holds only addresses and
-/// timeouts, and never an open connection. <see cref="ConnectRetryLoop"/> has the rules for trying again.
+/// Opens connections to one database, and waits for the database if it is not ready yet. A connector stores only addresses and timeouts,
+/// and never an open connection. <see cref="ConnectRetryLoop"/> has the rules for trying again.
 /// </summary>
 /// <param name="Database">The database as the application reaches it, with the application's URL and login.</param>
 public sealed record Connector(IDatabase Database, RunContext Context)
 {
-    /// <summary>After a slow login, the pause before the next login is this many times as long as the login took.</summary>
+    /// <summary>The pause between two logins is the duration of the last login multiplied by this factor.</summary>
     private const int PausePerLoginTime = 30;
 
     private static readonly TimeSpan MaxPauseAfterLogin = TimeSpan.FromSeconds(15);
@@ -26,8 +26,8 @@ public sealed record Connector(IDatabase Database, RunContext Context)
     public TimeSpan WaitTimeout { get; init; }
 
     /// <summary>
-    /// How long to wait while another connection's write lock blocks all reading, as can happen in a database file. The writer is
-    /// most likely running a migration, so this wait has a separate limit. Zero means that there is no limit.
+    /// How long to wait while another connection's write lock blocks all reading. This can happen in a database file, such as SQLite's. The
+    /// writer is probably running a migration, so this wait has a separate limit. Zero means that there is no limit.
     /// </summary>
     public TimeSpan WriteLockTimeout { get; init; }
 
@@ -55,7 +55,7 @@ public sealed record Connector(IDatabase Database, RunContext Context)
         }
     }
 
-    /// <summary>Chooses the address for a kind of access. Only <c>Read</c> always uses the application's URL.</summary>
+    /// <summary>Returns <see cref="Database"/> for <c>Read</c> access. Any other access prefers <see cref="MigrationDatabase"/>.</summary>
     public IDatabase GetDatabaseFor(DatabaseAccess access)
     {
         if (access == DatabaseAccess.Read)

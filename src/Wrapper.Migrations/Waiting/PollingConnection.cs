@@ -4,17 +4,17 @@ using Wrapper.Migrations.Databases;
 namespace Wrapper.Migrations.Waiting;
 
 /// <summary>
-/// The connection of a process that checks a database repeatedly, for example until another process has applied the migrations. The
-/// caller alternates between <see cref="Read"/> and <see cref="PrepareForPause"/>, and sleeps after each pair of calls.
+/// A connection for checking a database repeatedly. For example, a process polls until another process has applied the migrations. The
+/// caller repeats three steps: <see cref="Read"/>, <see cref="PrepareForPause"/>, and a sleep.
 /// </summary>
 /// <remarks>
-/// Hundreds of processes might be waiting at once, and they must not take the connections or the CPU time that the migration needs. So
-/// the connection stays open during a pause only if the server has enough free connections, and slow reads lead to longer pauses.
+/// Hundreds of processes might be waiting at once. They must leave enough connections and CPU time for the migration. So the connection
+/// stays open during a pause only if the server has enough free connections. Also, slow reads lead to longer pauses.
 /// </remarks>
 /// <param name="connection">An open connection for the first read, which this object then owns. Null means to connect when needed.</param>
 public sealed class PollingConnection(Connector connector, DatabaseAccess access, IConnection? connection = null) : IDisposable
 {
-    /// <summary>A pause is this many times as long as the last read took, up to <see cref="MaxPauseAfterRead"/>.</summary>
+    /// <summary>The pause is the duration of the last read multiplied by this factor, up to <see cref="MaxPauseAfterRead"/>.</summary>
     private const int PausePerReadTime = 3;
 
     private static readonly TimeSpan MaxPauseAfterRead = TimeSpan.FromSeconds(1);

@@ -5,7 +5,7 @@ using Wrapper.Migrations.Progress;
 namespace Wrapper.Migrations.Waiting;
 
 /// <summary>
-/// Keeps the time for a retry loop, with exponential backoff and jitter. After each failed attempt, the loop checks
+/// Computes the pauses and the timeout of a retry loop, with exponential backoff and jitter. After each failed attempt, the loop checks
 /// <see cref="HasTimedOut"/> and then calls <see cref="Pause"/>. The clock starts when the object is created.
 /// </summary>
 /// <param name="limit">How long the loop is allowed to go on. Zero means that there is no limit.</param>
@@ -35,8 +35,8 @@ public sealed class RetryBackoff(RunContext context, TimeSpan limit, TimeSpan fi
     public bool HasTimedOut => TimeLeft <= TimeSpan.Zero;
 
     /// <summary>
-    /// Leaves the time from a past moment until now out of <see cref="Elapsed"/>. Use this method when the loop has spent that time
-    /// on something that has a separate limit.
+    /// Subtracts the time since a given moment from <see cref="Elapsed"/>. Use this method if that time was spent on something with a
+    /// separate limit.
     /// </summary>
     /// <param name="since">The moment, as a <see cref="Stopwatch"/> timestamp.</param>
     public void ExcludeTimeSince(long since)
