@@ -4,9 +4,9 @@ using Wrapper.Migrations.Sql.Transactions;
 namespace Wrapper.Migrations.Databases;
 
 /// <summary>
-/// Says how one database engine runs the batches of a background migration. A batch is SQL that dbwrap repeats beside the running
-/// application, each time in a new transaction, until the batch changes no row. The rules make sure that "no row changed" really means
-/// "finished".
+/// The engine-specific rules for running a background migration. Such a migration has one piece of SQL, called the batch. dbwrap repeats
+/// the batch while the application runs, each time in a new transaction, until the batch changes no row. These rules make sure that "no row
+/// changed" really means "finished".
 /// </summary>
 public abstract class BatchRules
 {
@@ -17,11 +17,12 @@ public abstract class BatchRules
     [OptionalCapability]
     public virtual TimeSpan PauseForOtherWriters => TimeSpan.Zero;
 
-    /// <summary>Gives the options for the transaction of one batch.</summary>
+    /// <summary>Returns the options for the transaction of one batch.</summary>
     public virtual TransactionOptions GetTransactionOptions(SqlScript batch, CommitUnit unit, TimeSpan ddlLockTimeout) =>
+        // Opening contains the batch's BEGIN and SET TRANSACTION statements, if it has any.
         new(batch) { Opening = unit.Opening, DdlLockTimeout = ddlLockTimeout };
 
-    /// <summary>Runs one batch.</summary>
+    /// <summary>Runs one batch. <paramref name="unit"/> lists the statements of the batch's transaction.</summary>
     /// <returns>The number of rows that the batch changed.</returns>
     public virtual long Run(IMigrationTransaction transaction, SqlScript batch, CommitUnit unit) => transaction.Run(batch, unit.Body);
 
@@ -35,8 +36,8 @@ public abstract class BatchRules
     /// </param>
     /// <param name="sleep">Pauses during that wait.</param>
     /// <returns>
-    /// The script to run in a new transaction, with its statements at the same positions as in the batch. The result is null if the
-    /// empty batch leaves no doubt.
+    /// The script for the second try, which runs in a new transaction. Its statements have the same offsets as those of the batch. Null
+    /// means that no second try is needed.
     /// </returns>
     [OptionalCapability]
     public virtual SqlScript? PrepareSecondTry(ISqlSession transaction, SqlScript batch, TimeSpan waitLimit, Action<TimeSpan> sleep) =>

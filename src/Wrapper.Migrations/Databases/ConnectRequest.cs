@@ -5,13 +5,13 @@ namespace Wrapper.Migrations.Databases;
 public sealed record ConnectRequest(DatabaseAccess Access, TimeSpan Timeout)
 {
     /// <summary>
-    /// The name of the table of applied migrations, which the caller is going to look for, or null if the name is not known. The database
-    /// engine's code can save a round trip by looking for the table in its first query.
+    /// The name of the table of applied migrations, or null if the name is not known. The caller is going to look for this table. An engine
+    /// can save a round trip by looking for it in the connection's first query.
     /// </summary>
     public string? ExpectedHistoryTable { get; init; }
 }
 
-/// <summary>What a connection is allowed to do, which also decides the server that it reaches when a URL names several servers.</summary>
+/// <summary>What a connection is allowed to do. If a URL names several servers, this also decides which server is used.</summary>
 public enum DatabaseAccess
 {
     /// <summary>The connection reads what the application would read, possibly from a replica. It never creates a file.</summary>

@@ -3,8 +3,8 @@ using Wrapper.Migrations.Sql.TextFiles;
 namespace Wrapper.Migrations.Databases;
 
 /// <summary>
-/// An error from a database. The code of each database engine turns the exceptions of its driver into this type, so callers know no
-/// driver.
+/// An error from a database. The code of each database engine turns the exceptions of its driver into this type, so callers do not depend
+/// on any driver.
 /// </summary>
 public sealed class DatabaseException(DatabaseErrorKind kind, string message, Exception? cause = null) : Exception(message, cause)
 {
@@ -14,8 +14,8 @@ public sealed class DatabaseException(DatabaseErrorKind kind, string message, Ex
     public int? Offset { get; init; }
 
     /// <summary>
-    /// The text that <see cref="Offset"/> refers to, if the error is in a piece of a large file that is read piece by piece. It is
-    /// null if the offset refers to the script that was running.
+    /// A very large file is read piece by piece. If the error is in such a piece, this is the piece, and <see cref="Offset"/> is a position
+    /// in it. Otherwise this is null, and the offset is a position in the running script.
     /// </summary>
     public SourceText? StreamedPart { get; set; }
 

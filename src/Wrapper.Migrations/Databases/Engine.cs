@@ -3,12 +3,12 @@ using Wrapper.Migrations.Sql.Statements;
 namespace Wrapper.Migrations.Databases;
 
 /// <summary>
-/// One kind of database (one database product), and the entry point to everything that differs between kinds. Each engine is a
+/// One database product, such as PostgreSQL or SQLite. Its members provide everything that differs between products. Each engine is a
 /// project with one subclass of this class. Code outside that project calls the engine's members, and never tests which engine it has.
 /// </summary>
 /// <remarks>
-/// An engine has no state and needs no database, so all threads share one instance. <see cref="Open"/> gives an
-/// <see cref="IDatabase"/>, which logs in and gives an <see cref="IConnection"/>.
+/// An engine has no state and needs no database, so all threads share one instance. <see cref="Open"/> returns an <see cref="IDatabase"/>.
+/// That object logs in and returns an <see cref="IConnection"/>.
 /// </remarks>
 public abstract class Engine
 {
@@ -21,7 +21,7 @@ public abstract class Engine
     /// <summary>A sample URL for messages that explain how to name a database.</summary>
     public abstract string ExampleUrl { get; }
 
-    /// <summary>The schema that holds the tables when neither the URL nor the server names another schema.</summary>
+    /// <summary>The schema that contains the tables when neither the URL nor the server names another schema.</summary>
     public abstract string DefaultSchema { get; }
 
     /// <summary>Reads the SQL that users have written.</summary>

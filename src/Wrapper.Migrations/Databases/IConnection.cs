@@ -1,7 +1,7 @@
 namespace Wrapper.Migrations.Databases;
 
 /// <summary>
-/// An open connection to a database. It runs dbwrap's own queries, and its properties give helper objects that use the same connection.
+/// An open connection to a database. It runs dbwrap's own queries, and its properties provide helper objects that use the same connection.
 /// Only one thread uses a connection at a time.
 /// </summary>
 /// <remarks>Disposing a connection rolls back an open transaction and releases the migration lock.</remarks>
@@ -30,7 +30,9 @@ public interface IConnection : ISqlSession, IDisposable
     /// <summary>Supports migrations that are programs, such as Python files, and open a connection of their own.</summary>
     IProgramSessions Programs { get; }
 
-    /// <summary>Decides what a process that is only waiting should do with this connection until its next check.</summary>
+    /// <summary>
+    /// A waiting process checks the database repeatedly. This method decides whether to keep the connection open between checks.
+    /// </summary>
     IdleConnectionPolicy ChooseIdlePolicy();
 }
 

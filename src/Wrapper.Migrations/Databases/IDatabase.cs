@@ -4,8 +4,8 @@ using Wrapper.Migrations.Sql.TextFiles;
 namespace Wrapper.Migrations.Databases;
 
 /// <summary>
-/// The address of one database, and the way to log in to it. <see cref="Engine.Open"/> makes an instance from a URL. The instance
-/// holds no open connection.
+/// The address of one database, and the way to log in to it. <see cref="Engine.Open"/> makes an instance from a URL. The instance has no
+/// open connection.
 /// </summary>
 public interface IDatabase
 {
@@ -26,15 +26,15 @@ public interface IDatabase
     IEnumerable<string> Secrets => [];
 
     /// <summary>
-    /// The files on this machine that hold the database, with the main file last. The files need not exist yet. The list is empty
-    /// for a database on a server.
+    /// The files on this machine that contain the database, with the main file last. The files need not exist yet. The list is empty for a
+    /// database on a server.
     /// </summary>
     [OptionalCapability]
     IReadOnlyList<string> Files => [];
 
     /// <summary>
-    /// The environment variables that lead another program to this database, such as <c>DATABASE_URL</c>. A null value means that
-    /// the variable must be removed.
+    /// The environment variables with which another program can connect to this database, such as <c>DATABASE_URL</c>. A null value means
+    /// that the variable must be removed.
     /// </summary>
     IReadOnlyDictionary<string, string?> HelperEnvironment { get; }
 

@@ -2,13 +2,13 @@ using Wrapper.Migrations.Sql.Operations;
 
 namespace Wrapper.Migrations.Databases;
 
-/// <summary>Answers questions about the database that one connection has reached. No member changes the database.</summary>
+/// <summary>Answers questions about the connected database. No member changes the database.</summary>
 public interface IDatabaseCatalog
 {
-    /// <summary>Identifies the database, so that dbwrap can tell whether two different URLs lead to the same database.</summary>
+    /// <summary>Identifies the database, so that dbwrap can determine whether two different URLs lead to the same database.</summary>
     DatabaseIdentity Identify();
 
-    /// <summary>Tells whether a statement of a migration would find a table, view, index or type under this name.</summary>
+    /// <summary>Returns whether a statement of a migration would find a table, view, index or type under this name.</summary>
     /// <param name="column">A column that the object must have, or null to ask only about the object.</param>
     bool Exists(QualifiedName name, string? column);
 
@@ -24,7 +24,7 @@ public interface IDatabaseCatalog
 /// <param name="Database">The name of the database on that server.</param>
 public sealed record DatabaseIdentity(string? Server, string Database)
 {
-    /// <summary>Tells whether the two identities can belong to the same database. An unknown server matches any server.</summary>
+    /// <summary>Returns whether the two identities can belong to the same database. An unknown server matches any server.</summary>
     public bool MayBeSameAs(DatabaseIdentity other)
     {
         var isEitherServerUnknown = Server is null || other.Server is null;

@@ -1,15 +1,15 @@
 namespace Wrapper.Migrations.Databases;
 
 /// <summary>
-/// The migration lock as one connection sees it. The lock lets only one process at a time change a database. The connection holds
+/// The migration lock, which lets only one process at a time change a database. Each connection has its own instance. The connection holds
 /// the lock from a successful <see cref="TryAcquire"/> until the connection is disposed.
 /// </summary>
 public interface IDatabaseLock
 {
     /// <summary>Takes the lock if it is free. This method never waits for another holder.</summary>
     /// <param name="findToolLock">
-    /// If the migration folder was written for another tool, such as Flyway, the implementation takes that tool's lock too. This function
-    /// names that lock. It might query the database, so call it only if tools take locks on this kind of database.
+    /// Returns the lock of another migration tool, such as Flyway. If the migration folder was written for such a tool, the implementation
+    /// takes that lock too. The delegate might query the database, so call it only if tools use locks on this engine.
     /// </param>
     /// <returns>Whether this connection now holds the lock.</returns>
     bool TryAcquire(Func<ToolLock> findToolLock);
@@ -23,17 +23,18 @@ public interface IDatabaseLock
 }
 
 /// <summary>
-/// A migration lock that belongs to a transaction and not to the connection, as it must behind a connection pooler. Each commit
-/// releases such a lock for a moment. dbwrap therefore runs only migrations that fit into one transaction under it.
+/// A migration lock that lasts for only one transaction. It is needed behind a connection pooler. Each commit releases the lock for a
+/// moment. With this lock, dbwrap therefore runs only migrations that fit into one transaction.
 /// </summary>
 [OptionalCapability]
 public interface ITransactionScopedLock : IDatabaseLock
 {
     /// <summary>
-    /// Tells the lock how to notice that another process has migrated the database in the moment between two transactions.
+    /// Sets the query that detects a takeover. A takeover means that another process has migrated the database between two transactions of
+    /// this connection.
     /// </summary>
     /// <param name="selectOtherMigratorsWork">
-    /// The lock runs this query after each commit. If the query gives a row, the next write fails with
+    /// The lock runs this query after each commit. If the query returns a row, the next write fails with
     /// <see cref="DatabaseErrorKind.StartOver"/>.
     /// </param>
     void DetectTakeoverWith(Query selectOtherMigratorsWork);

@@ -3,9 +3,9 @@ using Wrapper.Migrations.Sql.Statements;
 namespace Wrapper.Migrations.Databases;
 
 /// <summary>
-/// A transaction that runs a migration's statements and then dbwrap's bookkeeping, which records the migration in the history table and
-/// in dbwrap's log table. Disposing the transaction without a commit rolls it back and restores the session, so that the same work can be
-/// tried again.
+/// The transaction in which a migration runs. It first runs the migration's statements. It then runs the bookkeeping: the queries that
+/// record the migration in dbwrap's tables. Disposing without a commit rolls back and restores the session, so the same work can be tried
+/// again.
 /// </summary>
 public interface IMigrationTransaction : ISqlSession, IDisposable
 {
@@ -20,12 +20,12 @@ public interface IMigrationTransaction : ISqlSession, IDisposable
     void InsertMore(SqlScript rows);
 
     /// <summary>
-    /// Some files run in several transactions, called units. This method gives a note about the session's state, which dbwrap stores for
-    /// the next unit, because another process might run that unit. It is called after the statements and before <see cref="Commit"/>. The
-    /// text must not contain a question mark. By default there is no note.
+    /// Some files run in several transactions, called units. This method returns a note about the session's state. dbwrap stores the note
+    /// for the next unit, because another process might run that unit. The method is called after the statements and before
+    /// <see cref="Commit"/>. The text must not contain a question mark. By default there is no note.
     /// </summary>
     /// <remarks>
-    /// A note also means that the implementation has something left to do. If the last unit gives a note, dbwrap runs one more unit
+    /// A note also means that the implementation has something left to do. If the last unit returns a note, dbwrap runs one more unit
     /// without statements.
     /// </remarks>
     [OptionalCapability]
@@ -37,8 +37,8 @@ public interface IMigrationTransaction : ISqlSession, IDisposable
     void RollBack();
 
     /// <summary>
-    /// Checks deferred constraints, runs the bookkeeping as the user that logged in (even if the migration has switched to another role),
-    /// and commits.
+    /// Checks deferred constraints, runs the bookkeeping, and commits. The bookkeeping runs as the user that logged in, even if the
+    /// migration has switched to another role.
     /// </summary>
     void Commit(params IReadOnlyList<Query> bookkeeping);
 

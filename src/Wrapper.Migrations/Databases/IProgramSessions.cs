@@ -1,8 +1,8 @@
 namespace Wrapper.Migrations.Databases;
 
 /// <summary>
-/// Supports a migration that is a program, such as a Python file. The program has a connection of its own, while dbwrap's connection
-/// holds the lock that keeps other migrating processes out.
+/// Supports a migration that is a program, such as a Python file. The program opens a separate connection. Meanwhile, dbwrap's connection
+/// holds the migration lock, which keeps other migrating processes out.
 /// </summary>
 public interface IProgramSessions
 {
@@ -14,7 +14,7 @@ public interface IProgramSessions
     IProgramTransaction Begin(ISqlSession programSession, TimeSpan ddlLockTimeout);
 
     /// <summary>Describes the sessions that might have kept the program waiting for a lock. By default none is known.</summary>
-    /// <param name="waited">How long the program waited. A younger transaction cannot be the cause.</param>
+    /// <param name="waited">How long the program waited. A transaction that began after the start of this wait cannot be the cause.</param>
     [OptionalCapability]
     IEnumerable<string> DescribeBlockers(TimeSpan waited) => [];
 }

@@ -4,8 +4,8 @@ using Wrapper.Migrations.Sql.Transactions;
 namespace Wrapper.Migrations.Databases;
 
 /// <summary>
-/// The operations that differ between database engines in one attempt to run one migration file. <see cref="IScriptRunner.Prepare"/>
-/// makes an instance.
+/// One attempt to run one migration file. The methods are the steps that differ between database engines.
+/// <see cref="IScriptRunner.Prepare"/> creates an instance.
 /// </summary>
 /// <remarks>
 /// <para>
@@ -22,7 +22,7 @@ namespace Wrapper.Migrations.Databases;
 public interface IScriptRun
 {
     /// <summary>
-    /// Decides which units a file that needs several commits will run in. An engine is allowed to merge neighbouring units that must commit
+    /// Chooses the final units for a file that needs several commits. An engine is allowed to merge neighbouring units that must commit
     /// together. By default the units stay as they are.
     /// </summary>
     /// <param name="remainingUnits">The units that no earlier attempt has finished, in order.</param>
@@ -34,22 +34,26 @@ public interface IScriptRun
     IMigrationTransaction BeginUnit(CommitUnit unit, TransactionOptions options, string? resumeNote);
 
     /// <summary>
-    /// Describes the database before a statement runs outside a transaction, so that <see cref="Recover"/> can later tell whether
-    /// the statement finished. By default there is no evidence.
+    /// Describes the database just before a statement runs outside a transaction. <see cref="Recover"/> later uses this text to determine
+    /// whether the statement finished. By default there is no evidence.
     /// </summary>
     [OptionalCapability]
     string? GatherEvidence(SqlScript script, Statement statement) => null;
 
-    /// <summary>Cleans up after a statement that failed or was interrupted outside a transaction, and tells what became of it.</summary>
+    /// <summary>
+    /// Cleans up after a statement that failed or was interrupted outside a transaction, and returns the statement's outcome.
+    /// </summary>
     /// <param name="evidence">The result of <see cref="GatherEvidence"/> from before the statement ran.</param>
     StatementRecovery Recover(SqlScript script, Statement statement, string? evidence);
 
-    /// <summary>Describes damage that the finished file has left and that the engine did not refuse. By default there is none.</summary>
+    /// <summary>
+    /// Returns warnings about damage that the finished file has caused without any error from the database. By default there are none.
+    /// </summary>
     [OptionalCapability]
     IEnumerable<string> FindWarnings() => [];
 }
 
-/// <summary>What became of a statement that failed or was interrupted outside a transaction.</summary>
+/// <summary>The outcome of a statement that failed or was interrupted outside a transaction.</summary>
 public enum StatementRecovery
 {
     /// <summary>The statement has left nothing behind, or is safe to repeat.</summary>
@@ -58,6 +62,6 @@ public enum StatementRecovery
     /// <summary>The statement has done all of its work.</summary>
     Completed,
 
-    /// <summary>The engine cannot tell, so an operator has to decide.</summary>
+    /// <summary>The engine cannot determine the outcome, so an operator has to decide.</summary>
     InDoubt,
 }

@@ -3,7 +3,7 @@ using Wrapper.Migrations.Sql.Statements;
 namespace Wrapper.Migrations.Databases;
 
 /// <summary>
-/// Runs SQL that users have written on one connection: migrations, callbacks such as <c>afterMigrate.sql</c>, and the batches of
+/// Runs the user's SQL on one connection. That SQL includes migrations, callbacks such as <c>afterMigrate.sql</c>, and the batches of
 /// background migrations.
 /// </summary>
 /// <remarks>
@@ -12,10 +12,10 @@ namespace Wrapper.Migrations.Databases;
 /// </remarks>
 public interface IScriptRunner
 {
-    /// <summary>Prepares the connection for one migration file, and gives the object that runs the file.</summary>
+    /// <summary>Prepares the connection for one migration file, and returns the object that runs the file.</summary>
     /// <exception cref="DatabaseException">
-    /// The kind is <see cref="DatabaseErrorKind.StartOver"/> if earlier files have changed the session in a way that cannot be undone, so
-    /// that the file needs a new connection.
+    /// Earlier files have changed the session in a way that cannot be undone, so this file needs a new connection. The error's kind is
+    /// <see cref="DatabaseErrorKind.StartOver"/>.
     /// </exception>
     IScriptRun Prepare(SqlScript script);
 
@@ -33,8 +33,8 @@ public interface IScriptRunner
     void ResetSession();
 
     /// <summary>
-    /// Calls an action as soon as killing this process can no longer undo the commits that were made so far. That might be at once.
-    /// The action is never called if those commits are lost.
+    /// Calls an action when all commits so far are safe, which might be at once. "Safe" means that killing this process can no longer undo
+    /// them. The action is never called if those commits are lost.
     /// </summary>
     void WhenCommitted(Action action);
 

@@ -13,7 +13,7 @@ public interface ISqlSession
     IReadOnlyList<IReadOnlyList<Row>> ReadAll(params IReadOnlyList<Query> queries);
 }
 
-/// <summary>Short forms of <see cref="ISqlSession.ReadAll"/>, for a single query and for statements that give no rows.</summary>
+/// <summary>Short forms of <see cref="ISqlSession.ReadAll"/>, for a single query and for statements that return no rows.</summary>
 public static class SqlSessionExtensions
 {
     public static IReadOnlyList<Row> Read(this ISqlSession session, Query query) => session.ReadAll(query)[0];

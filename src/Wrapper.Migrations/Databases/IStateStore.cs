@@ -15,19 +15,19 @@ public interface IStateStore
     StateTables Locate(string historyTable);
 
     /// <summary>
-    /// Looks for several history tables at once, each only in the place where it would be created. This takes fewer round trips
-    /// than calling <see cref="Locate"/> for each table.
+    /// Looks for several history tables at once, each only in the place where it would be created. This needs fewer round trips than
+    /// calling <see cref="Locate"/> for each table.
     /// </summary>
     IReadOnlyList<StateTables> LocateAtDefaultPlaces(IReadOnlyList<string> historyTables);
 
     /// <summary>
     /// Makes the existing state tables ready for new rows, for example by moving a counter past rows that were copied in by hand.
     /// </summary>
-    /// <param name="alongside">Queries of the caller's, which the engine sends in the same round trip.</param>
+    /// <param name="alongside">Additional queries from the caller. The engine sends them in the same round trip.</param>
     /// <returns>The rows of each query in <paramref name="alongside"/>.</returns>
     IReadOnlyList<IReadOnlyList<Row>> PrepareForWriting(StateTables tables, IReadOnlyList<Query> alongside);
 
-    /// <summary>Gives all statements that creating an object takes, including any that must first create its schema.</summary>
+    /// <summary>Returns all statements that are needed to create an object. If necessary, they first create the object's schema.</summary>
     /// <param name="createStatements">The statements that create the object itself.</param>
     IReadOnlyList<Query> PlanCreation(TableLocation location, IReadOnlyList<Query> createStatements);
 

@@ -8,7 +8,7 @@ namespace Wrapper.Migrations.Databases;
 public sealed record LoginOptions(Func<string, string?> Variable, ILogger Log)
 {
     /// <summary>
-    /// The operating system's user as whom dbwrap connects to a server on this machine, or null for the user of this process.
+    /// For a server on this machine, dbwrap connects as this user of the operating system. Null means the user of this process.
     /// </summary>
     public Lazy<SystemUser>? SystemUser { get; init; }
 }

@@ -1,9 +1,8 @@
 namespace Wrapper.Migrations.Databases;
 
 /// <summary>
-/// Each database engine implements the types in this namespace. This attribute marks a member or an
-/// interface that an engine is allowed to leave out. The summary of the marked member says what an engine gets when it leaves the member
-/// out. Every engine must really implement all other members, and the architecture tests check that.
+/// Marks a member or an interface that a database engine does not have to implement. The summary of the marked member describes the default
+/// behaviour. Every engine must implement all unmarked members in this namespace, and the architecture tests check that.
 /// </summary>
 [AttributeUsage(AttributeTargets.Interface | AttributeTargets.Method | AttributeTargets.Property)]
 public sealed class OptionalCapabilityAttribute : Attribute;

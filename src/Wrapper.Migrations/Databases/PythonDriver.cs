@@ -6,6 +6,6 @@ namespace Wrapper.Migrations.Databases;
 /// </param>
 /// <param name="RequiredPackages">What the Python interpreter must have installed, in words for an error message.</param>
 /// <param name="AddressVariable">
-/// The name of the environment variable that holds the database's address. It is one of <see cref="IDatabase.HelperEnvironment"/>.
+/// The name of the environment variable that contains the database's address. It is one of <see cref="IDatabase.HelperEnvironment"/>.
 /// </param>
 public sealed record PythonDriver(IReadOnlyList<string> Modules, string RequiredPackages, string AddressVariable);

@@ -11,14 +11,16 @@ namespace Wrapper.Migrations.Databases;
 /// </param>
 public sealed record Query(string Text, params object?[] Arguments)
 {
-    /// <summary>Gives the value of an argument, counted from 0. For an <see cref="ElapsedArgument"/> that is the value so far.</summary>
+    /// <summary>Returns the argument at a zero-based index. An <see cref="ElapsedArgument"/> is unwrapped to its <c>Value</c>.</summary>
     public object? ValueOf(int index)
     {
         var argument = Arguments[index];
         return argument is ElapsedArgument elapsed ? elapsed.Value : argument;
     }
 
-    /// <summary>Gives an argument in the text form that all engines read. The column or a cast then gives the value its type.</summary>
+    /// <summary>
+    /// Returns an argument in the text form that all engines read. The database converts the text to the type of the column or of a cast.
+    /// </summary>
     public string? ArgumentText(int index) =>
         ValueOf(index) switch
         {
@@ -31,8 +33,9 @@ public sealed record Query(string Text, params object?[] Arguments)
 }
 
 /// <summary>
-/// An argument that holds the duration or the end time of a migration. To save a round trip, the query that records a migration might be
-/// sent together with the migration, before the duration is known. The server then adds the time that the migration takes to this value.
+/// An argument that contains the duration or the end time of a migration. To save a round trip, dbwrap might send a migration together with
+/// the query that records it. The duration is not known yet at that moment. So the server measures the migration's running time, and adds
+/// that time to the value.
 /// </summary>
 /// <param name="Value">The duration so far as a number, or the present time as a <see cref="DateTimeOffset"/>.</param>
 /// <param name="PerSecond">How many units of the duration make one second: 1000 means milliseconds.</param>
@@ -47,7 +50,7 @@ public sealed record DisplayText(string Text)
     /// <summary>Wraps a text, and passes null through.</summary>
     public static DisplayText? Of(string? text) => text is null ? null : new DisplayText(text);
 
-    /// <summary>Gives a copy in which a question mark replaces every letter that is not ASCII.</summary>
+    /// <summary>Returns a copy in which a question mark replaces every letter that is not ASCII.</summary>
     public DisplayText InAscii()
     {
         var letters = Text.EnumerateRunes().Select(letter => letter.IsAscii ? (char)letter.Value : '?');

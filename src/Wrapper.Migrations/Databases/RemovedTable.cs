@@ -1,8 +1,8 @@
 namespace Wrapper.Migrations.Databases;
 
 /// <summary>
-/// A table that a transaction has dropped, or whose storage on the disk it has replaced. <c>TRUNCATE</c> replaces the storage, and so
-/// does a rewrite that keeps the rows, such as a change of a column's type.
+/// A table that a transaction has dropped, truncated or rewritten. A truncated table gets new storage on the disk. So does a rewritten
+/// table, which keeps its rows. For example, changing a column's type can rewrite a table.
 /// </summary>
 /// <param name="Table">The table as it was at the start of the transaction.</param>
 /// <param name="WithNewStorage">The same table as it is now. Null if the table has been dropped.</param>

@@ -13,7 +13,7 @@ public abstract class SqlDialect
     public abstract SqlFunctions Functions { get; }
 
     /// <summary>Quotes the name of a schema, a table or a column.</summary>
-    /// <param name="name">The plain name, which can contain any character.</param>
+    /// <param name="name">The name without quotes, which can contain any character.</param>
     public abstract string QuoteIdentifier(string name);
 
     /// <summary>Quotes a name together with its schema, if the name has a schema.</summary>
@@ -24,7 +24,7 @@ public abstract class SqlDialect
     }
 
     /// <summary>Writes a string constant. Prefer an argument of the <see cref="Query"/> where one is possible.</summary>
-    /// <param name="text">The plain text, which can contain any character.</param>
+    /// <param name="text">The text without quotes or escapes, which can contain any character.</param>
     public abstract string Literal(string text);
 
     /// <summary>Writes a boolean constant.</summary>
@@ -46,12 +46,12 @@ public abstract class SqlDialect
     /// <summary>Joins two strings.</summary>
     public virtual string Concat(string left, string right) => $"{left} || {right}";
 
-    /// <summary>Makes a SELECT statement give no more than a number of rows.</summary>
+    /// <summary>Limits the number of rows that a SELECT statement returns.</summary>
     public virtual string Limit(string select, long maxRows) => $"{select} LIMIT {maxRows}";
 
     /// <summary>
-    /// Turns a SELECT statement into a subquery for an UPDATE or a DELETE on the table that the subquery reads. Some engines allow such a
-    /// subquery only through a derived table.
+    /// Wraps a SELECT statement for use as a subquery in an UPDATE or a DELETE of the same table. Some engines allow such a subquery only
+    /// inside a derived table.
     /// </summary>
     public virtual string SubqueryOnChangedTable(string select) => $"({select})";
 
@@ -82,6 +82,6 @@ public enum SqlType
 /// <param name="Values">An expression for each column, separated by commas.</param>
 public sealed record NewRow(TableLocation Table, string Columns, string Values)
 {
-    /// <summary>The plain INSERT statement for the row, which all engines accept.</summary>
+    /// <summary>The ordinary INSERT statement for the row, which all engines accept.</summary>
     public string InsertStatement => $"INSERT INTO {Table.Sql} ({Columns}) VALUES ({Values})";
 }

@@ -21,7 +21,7 @@ public abstract class SqlFunctions
     /// <summary>Formats a stored time in ISO 8601, whatever the settings of the session are.</summary>
     public abstract string IsoTime(string time);
 
-    /// <summary>Converts a value that <see cref="ClockOrMilliseconds"/> gave to a time.</summary>
+    /// <summary>Converts a stored result of <see cref="ClockOrMilliseconds"/> into a time.</summary>
     public abstract string TimeOfMilliseconds(string value);
 
     /// <summary>Converts bytes to hexadecimal text in lower case.</summary>

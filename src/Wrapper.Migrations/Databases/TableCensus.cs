@@ -9,26 +9,27 @@ namespace Wrapper.Migrations.Databases;
 /// </summary>
 public abstract class TableCensus
 {
-    /// <summary>The query that lists the tables. <see cref="TableCensusExtensions.ListTables"/> names its columns.</summary>
+    /// <summary>The query that lists the tables. For the columns of its result, see <c>ReadSnapshot</c> below.</summary>
     public abstract string ListTablesSql { get; }
 
     /// <summary>
-    /// The query that lists the objects which read other tables: views, routines, and the parents of partitions. Each row has the
-    /// object's name, and a text that contains the names of the tables that it reads, such as a view's definition.
+    /// The query that lists views, routines and partitioned tables. These objects read other tables. Each row has two values: the object's
+    /// name, and a text that mentions the tables that the object reads. For a view, that text is its definition.
     /// </summary>
     public abstract string ListReadersSql { get; }
 
     /// <summary>
-    /// Writes the query that counts a table's rows. If the rows cannot be read, the query gives only 1 (the table seems to have rows) or 0.
+    /// Writes the query that counts a table's rows. If the rows cannot be read, the query returns only 1 (the table seems to have rows) or
+    /// 0.
     /// </summary>
     public abstract string CountRowsSql(TableSnapshot table);
 
     /// <summary>
-    /// Tells which tables the next statement of a transaction is about to drop or truncate, including the tables that it reaches by a
-    /// cascade. The engine looks the statement's names up as they are now, and does not run the statement.
+    /// Returns the tables that the next statement is about to drop or truncate. Tables that a <c>CASCADE</c> affects are included. The
+    /// engine looks the statement's names up as they are now, and does not run the statement.
     /// </summary>
     /// <param name="tablesBefore">
-    /// The tables of interest, as they were at the start of the transaction. The result is a part of them.
+    /// The tables of interest, as they were at the start of the transaction. The result is a subset of this list.
     /// </param>
     public abstract IReadOnlyList<TableSnapshot> FindTablesRemovedBy(
         IMigrationTransaction transaction,
@@ -38,8 +39,8 @@ public abstract class TableCensus
     );
 
     /// <summary>
-    /// Tells which tables a transaction has dropped, truncated or rewritten, even if it renamed them first. What the transaction has
-    /// rolled back to a savepoint does not count, and neither does the work of other sessions.
+    /// Returns the tables that a transaction has dropped, truncated or rewritten, even if it renamed them first. Work that was rolled back
+    /// to a savepoint does not count. Neither does the work of other sessions.
     /// </summary>
     public abstract IReadOnlyList<RemovedTable> FindRemovedTables(FinishedWork work);
 
@@ -65,7 +66,7 @@ public static class TableCensusExtensions
         return rows.Select(ReadSnapshot).ToList();
     }
 
-    /// <summary>Counts the rows of each table, and gives the numbers in the order of the tables.</summary>
+    /// <summary>Counts the rows of each table, and returns the numbers in the order of the tables.</summary>
     /// <param name="limit">The number at which counting stops in each table, or null to count all rows.</param>
     public static IEnumerable<long> CountRows(this ISqlSession session, IReadOnlyList<TableSnapshot> tables, long? limit = null)
     {

@@ -16,8 +16,8 @@ public sealed record TableLocation(Engine Engine, string Database, string Schema
     public bool IsFiltered { get; init; }
 
     /// <summary>
-    /// The text that this history table has in front of each file's name, such as the migration tool DbUp's <c>MyApp.Scripts.</c>. It is
-    /// null until the rows have been read, and for all tools that store no such prefix.
+    /// The prefix of each file name in this history table. For example, the migration tool DbUp stores names with a prefix such as
+    /// <c>MyApp.Scripts.</c>. The value is null until the rows have been read, and for tools that store no prefix.
     /// </summary>
     public string? FileNamePrefix { get; init; }
 

@@ -23,7 +23,7 @@ public sealed record TableSnapshot(string Id, string Storage, QualifiedName Name
     /// <summary>The number of rows according to the engine's statistics. It is used only for a table that is not readable.</summary>
     public long EstimatedRows { get; init; }
 
-    /// <summary>Tells whether a name in a statement refers to this table.</summary>
+    /// <summary>Returns whether a name in a statement refers to this table.</summary>
     public bool MatchesName(QualifiedName name)
     {
         var isSameSchema = name.Schema is null ? IsOnSearchPath : name.Schema == Name.Schema;

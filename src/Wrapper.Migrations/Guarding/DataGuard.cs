@@ -8,10 +8,10 @@ using Wrapper.Migrations.Sql.Transactions;
 namespace Wrapper.Migrations.Guarding;
 
 /// <summary>
-/// The data guard stops a migration that would drop or truncate a table which has rows, unless the file or the operator allows that.
-/// One instance serves all migrations of one run. This class decides which transactions have to be watched. It gives each of them a
-/// <see cref="DataLossDetector"/>, which counts the rows. The guard also passes on final checks. A final check tries the batch of a
-/// finished background migration once more, just before a later migration drops the old data.
+/// Stops a migration that would drop or truncate a table with rows. The migration file or the operator can allow such a loss. One instance
+/// serves all migrations of one run. It decides which transactions must be watched, and creates a <see cref="DataLossDetector"/> for each
+/// of them. The detector counts the rows. It also runs any <see cref="FinalBatchCheck"/>. Such a check verifies that a background migration
+/// has converted all rows, just before a later migration drops the old data.
 /// </summary>
 /// <param name="install">
 /// Is set only when migrations run on a database for the first time. That run is allowed to remove the rows that it has inserted itself.
@@ -51,7 +51,8 @@ public sealed class DataGuard(LockedDatabase database, GuardOptions options, Fre
             return null;
         }
 
-        // A first run guards only the tables that existed before it, so it must know their new names.
+        // A first run guards only the tables that existed before the run. If this transaction renames such a table, the new name must be
+        // guarded too. unit.Body contains the transaction's statements, and Start and End are offsets in the file.
         var start = unit.Body[0].Start;
         install?.FollowRenames(GetChanges(script).FindChanges(start, unit.Body[^1].End));
 
@@ -71,13 +72,15 @@ public sealed class DataGuard(LockedDatabase database, GuardOptions options, Fre
         bool IsGuardedInThisUnit(TableSnapshot table) => !isAllowed && IsGuarded(table) && !scriptChanges.HasCreated(table, start);
     }
 
-    /// <summary>Keeps the final check of a background migration for the next migration that requires it to be complete.</summary>
+    /// <summary>
+    /// Stores the final check of a background migration. The check runs in the next migration that depends on that background migration.
+    /// </summary>
     internal void AddFinalCheck(FinalBatchCheck check) => waitingChecks.Add(check);
 
     /// <summary>
-    /// Refuses, or warns, if a background migration seems finished only because row-level security hides rows from its batch.
+    /// Throws or warns if row-level security might hide rows from a background migration. That migration might only seem to be finished.
     /// </summary>
-    /// <param name="tables">The tables of which the batch might not have seen every row.</param>
+    /// <param name="tables">The tables in which rows might be hidden.</param>
     internal void JudgeHiddenRows(MigrationStep step, MigrationBody body, IReadOnlyList<string> tables)
     {
         if (tables.Count == 0 || mode == GuardMode.Off || IsAllowed(step, body))
@@ -132,6 +135,7 @@ public sealed class DataGuard(LockedDatabase database, GuardOptions options, Fre
 
         // The checks run only in the file's first transaction. Once a part of the file has committed, the batch of the background
         // migration might no longer fit the schema.
+        // Opening contains this transaction's BEGIN and similar statements. If nothing else comes earlier, it is the first.
         var earlierStatements = script.Statements.TakeWhile(statement => statement != unit.Body[0]);
         var isFirstTransaction = earlierStatements.All(unit.Opening.Contains);
         return isFirstTransaction ? stoppingPoint.Checks : [];
@@ -142,7 +146,8 @@ public sealed class DataGuard(LockedDatabase database, GuardOptions options, Fre
     /// <summary>Whether the file or the operator allows the migration to remove rows.</summary>
     private bool IsAllowed(MigrationStep step, MigrationBody body)
     {
-        // A SQL migration has a down file with directives of its own. A Python migration has both directions in one file.
+        // A directive is a comment such as "-- dbwrap: allow-drop". In a SQL migration, the directives of the up file do not apply to the
+        // down file. A Python migration has one file, so its directives apply to both directions.
         var migration = step.Migration;
         var directiveApplies = step.Direction == Direction.Up || body is PythonBody;
         if (body.AllowsDrop || (migration.Directives.AllowsDrop && directiveApplies))

@@ -6,15 +6,18 @@ namespace Wrapper.Migrations.Guarding;
 /// <summary>
 /// Watches one transaction of a migration for the loss of rows. The caller calls three methods inside that transaction:
 /// <list type="number">
-/// <item><see cref="ListTablesAndCountRows"/> lists the tables, and counts the rows of those tables that the SQL says it will remove or
-/// empty.</item>
-/// <item><see cref="RunStatements"/> runs the SQL. Before each statement that removes a table, it lets <see cref="UpcomingLossCheck"/>
-/// judge the statement, so that a certain loss is refused before it happens.</item>
+/// <item>
+/// <see cref="ListTablesAndCountRows"/> lists the tables, and counts the rows of each table that the SQL drops or empties by name.
+/// </item>
+/// <item>
+/// <see cref="RunStatements"/> runs the SQL. Before each statement that removes a table, <see cref="UpcomingLossCheck"/> checks the
+/// statement. If rows would definitely be lost, the statement is refused before it runs.
+/// </item>
 /// <item><see cref="CheckFinishedWork(ISqlSession)"/> lets <see cref="FinishedLossCheck"/> compare the tables with the first list. That
 /// also finds tables that were removed by a function, a trigger or a Python migration.</item>
 /// </list>
-/// A table that is rebuilt is no loss. A rebuild copies the rows into a new table, which takes the old table's name and has at least
-/// as many rows. The same detector is used again when the transaction is tried again.
+/// A rebuilt table does not count as a loss. In a rebuild, the rows are copied into a new table, and the new table gets the old name. The
+/// new table must have at least as many rows. The same detector is used again when the transaction is tried again.
 /// </summary>
 public sealed class DataLossDetector
 {
@@ -70,8 +73,8 @@ public sealed class DataLossDetector
 
     /// <summary>Checks the finished work of a SQL migration. Call this method last before the commit.</summary>
     /// <returns>
-    /// False if a table is gone whose rows had not been counted. The caller must then roll back and run the transaction again, and
-    /// this time the table will be counted.
+    /// False if the transaction removed a table whose rows had not been counted. The caller must then roll back and run the transaction
+    /// again, and this time the table will be counted.
     /// </returns>
     /// <exception cref="WrapperException">Rows were removed, and that is refused.</exception>
     public bool CheckFinishedWork(ISqlSession transaction) => CheckFinishedWork(transaction, programStatements: []);
@@ -115,9 +118,9 @@ public sealed class DataLossDetector
     }
 
     /// <summary>
-    /// Finds the tables that the SQL drops or truncates by name. The key of each table is the first statement that drops, truncates or
-    /// renames it, because that statement locks the table. The application can add rows until then, so the table is counted again there.
-    /// A statement inside a code block is left out, because it might not run.
+    /// Finds the tables that the SQL drops or truncates by name. Each table is listed under the first statement that drops, truncates or
+    /// renames it. That statement locks the table. The application can add rows until then, so the table is counted again just before that
+    /// statement. Statements inside a code block (<c>DO $$ … $$</c>) are left out, because they might not run.
     /// </summary>
     private ILookup<Statement, TableSnapshot> FindTablesToRecount()
     {

@@ -5,7 +5,9 @@ using Wrapper.Migrations.Locking;
 namespace Wrapper.Migrations.Guarding;
 
 /// <summary>The rows of one table that a migration removes.</summary>
-/// <param name="IsDeletion">Whether a delete has taken all rows of the table. Otherwise the table was dropped or truncated.</param>
+/// <param name="IsDeletion">
+/// Whether a <c>DELETE</c> has removed all rows of the table. Otherwise the table was dropped or truncated.
+/// </param>
 internal sealed record DataLoss(TableSnapshot Table, long Rows, bool IsDeletion);
 
 /// <summary>
@@ -57,6 +59,7 @@ internal sealed class DataLossReporter(LockedDatabase database, MigrationStep st
     /// </summary>
     private string SuggestDirective()
     {
+        // Only dbwrap's own folder format refuses data loss by default. So this condition means "the folder of another tool".
         if (!database.Folder.Format.RefusesDataLossByDefault)
         {
             return "";

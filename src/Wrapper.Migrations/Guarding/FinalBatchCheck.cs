@@ -6,7 +6,7 @@ using Wrapper.Migrations.Sql.Statements;
 namespace Wrapper.Migrations.Guarding;
 
 /// <summary>
-/// Makes sure that a finished background migration is still finished at the moment when its old data is dropped.
+/// Verifies that a background migration has converted all rows, just before the old data is dropped.
 /// <para>
 /// A background migration converts rows batch by batch. A later migration, called its stopping point, drops the old column or table.
 /// An old release of the application might have written more rows in the old form in between. So, inside the stopping point's
@@ -25,7 +25,9 @@ internal sealed class FinalBatchCheck(ILogger log, BackgroundScript script, Acti
     /// <summary>The background migration.</summary>
     public required Migration Migration { get; init; }
 
-    /// <summary>Whether the batch takes too long to keep the application's writes waiting for it. The check is then skipped.</summary>
+    /// <summary>
+    /// Whether the batch is too slow for this check. The application's writes would have to wait too long, so the check is skipped.
+    /// </summary>
     public bool IsSlow { get; init; }
 
     /// <param name="tables">The tables that the stopping point removes, or from which it drops a column.</param>
@@ -43,6 +45,7 @@ internal sealed class FinalBatchCheck(ILogger log, BackgroundScript script, Acti
 
         foreach (var table in tables)
         {
+            // Keep other writers out of the table until this transaction ends.
             transaction.Engine.Census.TryLockTable(transaction, table);
         }
 
@@ -67,7 +70,8 @@ internal sealed class FinalBatchCheck(ILogger log, BackgroundScript script, Acti
     /// <summary>Sets a savepoint and runs the batch. Returns whether the background migration has to run again.</summary>
     private bool TryBatch(IMigrationTransaction transaction)
     {
-        // The transaction is open already, so the batch's BEGIN and SET TRANSACTION cannot run. Only its plain settings are kept.
+        // The transaction is open already, so the batch's BEGIN and SET TRANSACTION cannot run. Of the batch's opening statements, only
+        // settings such as SET search_path are kept.
         var settings = script.BatchTransaction.Opening.Where(statement => script.Batch.Analyze(statement).Kind == StatementKind.Setting);
         var unit = script.BatchTransaction with { Body = [.. settings, .. script.BatchTransaction.Body] };
         transaction.Execute($"SAVEPOINT {SavepointName}");

@@ -3,10 +3,10 @@ using Wrapper.Migrations.Databases;
 namespace Wrapper.Migrations.Guarding;
 
 /// <summary>
-/// Finds the rows that a transaction has lost, just before it commits. The database reports which tables were dropped or have got new
-/// storage, so this check also sees what functions, triggers and Python migrations did. A table gets new storage when it is truncated,
-/// but also when it is rewritten with all of its rows. The SQL text is only needed to distinguish these two cases, and to find the table
-/// that has replaced a removed table.
+/// Finds lost rows just before a migration's transaction commits. The database reports which tables were dropped or have new storage on the
+/// disk. So this check also sees what functions, triggers and Python migrations did. New storage has two possible causes: the table was
+/// truncated, or it was rewritten with all of its rows. The SQL text is used to distinguish these cases, and to find the replacement of a
+/// removed table.
 /// </summary>
 internal sealed class FinishedLossCheck(FinishedWork work, TransactionChanges changes, GuardedTables tables)
 {
@@ -23,12 +23,14 @@ internal sealed class FinishedLossCheck(FinishedWork work, TransactionChanges ch
             return removals.ToList();
         }
 
+        // Load the current views, routines and partitions. A statement can affect a table indirectly through them.
         tables.Dependencies.ReadCatalog(transaction);
         var mayTruncate = changes.MayTruncate(tables.Dependencies);
         var alteredIds = tables.FindIdsWithPartitions(change => change.AltersTable);
         return removals.Where(removal => removal.IsDropped || MayHaveBeenTruncated(removal)).ToList();
 
-        // A table also gets new storage when it is rewritten with all of its rows, as for the change of a column's type.
+        // A table also gets new storage when it is rewritten with all of its rows, as for the change of a column's type. This function is
+        // called only for tables that were not dropped, so WithNewStorage is not null.
         bool MayHaveBeenTruncated(RemovedTable removal)
         {
             var isTruncatedByName = changes.Removes(removal.Table);
@@ -38,7 +40,8 @@ internal sealed class FinishedLossCheck(FinishedWork work, TransactionChanges ch
     }
 
     /// <summary>
-    /// Finds the losses among the removed tables, which must all have been counted, and among the tables emptied by a delete.
+    /// Finds the losses in the removed tables, and in the tables that a <c>DELETE</c> has emptied. All removed tables must have been
+    /// counted.
     /// </summary>
     public List<DataLoss> FindLosses(List<RemovedTable> removals)
     {
@@ -70,7 +73,7 @@ internal sealed class FinishedLossCheck(FinishedWork work, TransactionChanges ch
     private bool IsEmpty(TableSnapshot table) => transaction.CountRows([table], limit: 1).First() == 0;
 
     /// <summary>
-    /// Whether a delete has taken all rows of a table. A delete inside a code block might not have run, so in that case a query checks
+    /// Whether a delete has removed all rows of a table. A delete inside a code block might not have run, so in that case a query checks
     /// whether the table is empty.
     /// </summary>
     private bool WasEmptied(TableSnapshot table)
@@ -98,7 +101,7 @@ internal sealed class FinishedLossCheck(FinishedWork work, TransactionChanges ch
         return changes.MayRewriteTables() && HasAllRowsOf(removal.Table, [removal.WithNewStorage]);
     }
 
-    /// <summary>Whether the table's rows were copied into a table that takes its place, and that table has all of them.</summary>
+    /// <summary>Whether the table was rebuilt: all of its rows were copied into a new table that replaces it.</summary>
     private bool WasRebuilt(TableSnapshot table)
     {
         var names = changes.FindReplacementNames(table, tables.Dependencies);
@@ -106,7 +109,8 @@ internal sealed class FinishedLossCheck(FinishedWork work, TransactionChanges ch
 
         bool IsReplacement(TableSnapshot candidate)
         {
-            // A table of the same name in another schema is no replacement, unless the script names it with that schema.
+            // A name without a schema matches a candidate in the old table's schema. It also matches a candidate on the search path, unless
+            // that candidate has the old table's name. Any other candidate must be named with its schema.
             var isInSameSchema = candidate.Name.Schema == table.Name.Schema;
             var isFoundByName = isInSameSchema || (candidate.IsOnSearchPath && candidate.Name.Name != table.Name.Name);
             return (isFoundByName && names.Contains(candidate.Name.Name)) || names.Contains(candidate.Name.ToString());

@@ -12,10 +12,10 @@ namespace Wrapper.Migrations.Guarding;
 /// which means protected from being dropped or truncated.
 /// <para>
 /// If the run fails or is killed, the next run must know that it continues a fresh install. So the run keeps an entry in the journal
-/// (dbwrap's own table of what it has done), whose <c>detail</c> has one line for each table. While the run goes on, each line has a star
-/// and the id of a guarded table, as in <c>* 16384</c>. After a failure, each line has the row count and the id of a table that the run
-/// has created, as in <c>25 16390</c>. The next run guards such a table if its number of rows has changed, because somebody else must
-/// have written to the table.
+/// (dbwrap's log table). The entry's <c>detail</c> column has one line for each table. While the run goes on, each line has a star and the
+/// id of a guarded table, as in <c>* 16384</c>. After a failure, each line has the row count and the id of a table that the run has
+/// created, as in <c>25 16390</c>. The next run guards such a table if its number of rows has changed, because somebody else must have
+/// written to the table.
 /// </para>
 /// </summary>
 public sealed class FreshInstall
@@ -30,7 +30,7 @@ public sealed class FreshInstall
     private readonly HashSet<string> guardedIds;
 
     /// <summary>
-    /// The names of the guarded tables. A table that takes such a name is guarded too, because it might be a rebuilt table.
+    /// The names of the guarded tables. A table that gets such a name is guarded too, because it might be a rebuilt table.
     /// </summary>
     private readonly HashSet<QualifiedName> guardedNames;
 
@@ -57,9 +57,7 @@ public sealed class FreshInstall
 
     public bool GuardsNothing => guardedIds.Count == 0;
 
-    /// <summary>
-    /// Returns the fresh install that a run of these migrations begins or continues. Null if the run is no fresh install.
-    /// </summary>
+    /// <summary>Returns the fresh install that these steps begin or continue. Returns null if the run is not a fresh install.</summary>
     public static FreshInstall? Find(LockedDatabase database, IReadOnlyList<MigrationStep> steps)
     {
         var earlierEntries = database.Status.JournalEntries.Where(entry => entry.Action == JournalAction.FirstInstall).ToList();
@@ -86,7 +84,7 @@ public sealed class FreshInstall
     /// <summary>Returns the queries that remove the journal entry, after which every table is guarded.</summary>
     public IReadOnlyList<Query> Finish() => [database.Journal.BuildDelete(entry)];
 
-    /// <summary>Records, after a failure, how many rows the run has put into its own tables.</summary>
+    /// <summary>Records, after a failure, how many rows the run has put into the tables that it created.</summary>
     public void RecordFailure()
     {
         var ownTables = ListUserTables(database).FindAll(table => !Guards(table));
@@ -119,7 +117,9 @@ public sealed class FreshInstall
         return tables.FindAll(table => table.Name.Name != StateTables.JournalName && table.Name.Name != database.HistoryLocation.Name);
     }
 
-    /// <summary>Picks the tables that might hold rows which the earlier, unfinished run has not written.</summary>
+    /// <summary>
+    /// Selects the tables to guard after an unfinished run. These tables might contain rows that did not come from that run.
+    /// </summary>
     private static List<TableSnapshot> FindTablesToGuardAfter(JournalEntry earlierRun, LockedDatabase database, List<TableSnapshot> tables)
     {
         var lines = (earlierRun.Detail ?? "").Split('\n').ToHashSet();

@@ -7,10 +7,10 @@ namespace Wrapper.Migrations.Guarding;
 /// rows. Counting can take long and can wait for another application's locks, so only the tables that the migration might drop or empty
 /// are counted.
 /// </summary>
-/// <param name="isGuarded">Tells whether the loss of a table's rows would matter.</param>
+/// <param name="isGuarded">Returns whether the loss of a table's rows would matter.</param>
 internal sealed class GuardedTables(TransactionChanges changes, Func<TableSnapshot, bool> isGuarded)
 {
-    /// <summary>The ids of the tables that an earlier attempt removed although the SQL does not name them.</summary>
+    /// <summary>The ids of tables that an earlier attempt removed unexpectedly, for example through a function.</summary>
     private readonly HashSet<string> surprisinglyRemovedIds = [];
 
     /// <summary>The number of rows of each counted table, by the table's id.</summary>
@@ -41,6 +41,8 @@ internal sealed class GuardedTables(TransactionChanges changes, Func<TableSnapsh
     {
         All = transaction.ListTables();
         Guarded = All.Where(table => table.HoldsRows && isGuarded(table)).ToList();
+
+        // Load the views, routines and partitions. They are needed to find the partitions of a table that loses all of its rows.
         if (changes.All.Any(change => change.TakesAllRows))
         {
             Dependencies.ReadCatalog(transaction);
@@ -76,9 +78,7 @@ internal sealed class GuardedTables(TransactionChanges changes, Func<TableSnapsh
         }
     }
 
-    /// <summary>
-    /// Returns the ids of the tables for which the SQL has a change that passes a test, together with the ids of their partitions.
-    /// </summary>
+    /// <summary>Returns the ids of the changed tables and of their partitions. Only changes that match the predicate count.</summary>
     public HashSet<string> FindIdsWithPartitions(Func<TableChange, bool> isOfInterest)
     {
         var changedTables = All.Where(table => changes.Of(table).Any(isOfInterest)).ToList();

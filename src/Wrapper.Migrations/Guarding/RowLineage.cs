@@ -4,38 +4,39 @@ using Wrapper.Migrations.Sql.Statements;
 namespace Wrapper.Migrations.Guarding;
 
 /// <summary>
-/// Follows the rows of one table through a script, statement by statement, to find out whether the script rebuilds the table or loses its
-/// rows. A rebuild looks like this:
+/// Tracks where a script copies the rows of one table. The result shows whether the script rebuilds the table or loses its rows. A rebuild
+/// looks like this:
 /// <code>
 /// CREATE TABLE fresh (…);
 /// INSERT INTO fresh SELECT * FROM users;  -- fresh is now a copy
 /// DROP TABLE users;
 /// ALTER TABLE fresh RENAME TO users;      -- the copy has taken the table's place
 /// </code>
-/// A table becomes a copy when it is filled by a statement that reads the original or another copy, directly or through views and
-/// routines. It stops being a copy when it is dropped or emptied. This class only says where rows might be. The caller counts them.
+/// A table becomes a copy when a statement fills it from the original or from another copy. The statement can also read the rows through
+/// views and routines. It stops being a copy when it is dropped or emptied. This class only says where rows might be. The caller counts
+/// them.
 /// </summary>
 /// <param name="origin">The name that the table has at the start of the script.</param>
 internal sealed class RowLineage(SqlScript script, QualifiedName origin, TableDependencies dependencies)
 {
     /// <summary>
-    /// The variables of a code block, such as <c>DO $$ … $$</c>, can hold rows too, so they are tracked like one table with this key. The
-    /// leading space keeps the key apart from table names.
+    /// The variables of a code block, such as <c>DO $$ … $$</c>, can contain rows too. So they are tracked like one table with this key.
+    /// The leading space keeps the key apart from table names.
     /// </summary>
     private const string VariablesKey = " variables";
 
     private const string TemporaryKeyPrefix = " temporary ";
 
     /// <summary>
-    /// The tables that are copies now, by their key (see <see cref="GetKey"/>). The value is true if the copy has had the original's
-    /// name.
+    /// The tables that are copies now, by their key (see <see cref="GetKey"/>). The value is true once the copy has received the original's
+    /// name, even if the copy is renamed again later.
     /// </summary>
     private readonly Dictionary<string, bool> copies = [];
 
     /// <summary>The key that the original table has now. Null once the table has been dropped or emptied.</summary>
     private string? originalKey = origin.Name;
 
-    /// <summary>Whether code has run that might have copied the rows to any table, without the text showing to which.</summary>
+    /// <summary>Whether the rows might have been copied to an unknown table, for example by dynamic SQL.</summary>
     public bool MayBeAnywhere { get; private set; }
 
     /// <summary>Takes the next statement of the script into account.</summary>
@@ -64,13 +65,13 @@ internal sealed class RowLineage(SqlScript script, QualifiedName origin, TableDe
     /// <summary>Whether a permanent table, named with its schema, is one of the copies now.</summary>
     public bool IsCopy(QualifiedName table) => copies.ContainsKey(table.Name) || copies.ContainsKey(table.ToString());
 
-    /// <summary>Returns the current names of the copies that have taken the original's place, or that will take it later.</summary>
+    /// <summary>Returns the current names of the copies that replace the original, now or later in the script.</summary>
     /// <param name="laterStatements">The rest of the script, after the last statement that was followed.</param>
     public HashSet<string> FindReplacementNames(IReadOnlyList<EffectiveStatement> laterStatements)
     {
         var names = copies.Keys.Where(copy => WillReplaceOriginal(copy, laterStatements)).ToHashSet();
 
-        // A partition is filled through its parent, so a new partition of the original's name might have the rows.
+        // A new partition might have the original's name. It has the rows too if its parent table is a copy.
         if (MayBeAnywhere || dependencies.FindIndirectReferences(copies.Keys).Names.Contains(origin.Name))
         {
             names.Add(origin.Name);
@@ -151,7 +152,7 @@ internal sealed class RowLineage(SqlScript script, QualifiedName origin, TableDe
         return analysis.FillsVariables ? tableKeys.Append(VariablesKey) : tableKeys;
     }
 
-    /// <summary>Whether the rows of one copy are under the original's name at the end of the script.</summary>
+    /// <summary>Whether the rows of one copy end up in a table that replaces the original.</summary>
     private bool WillReplaceOriginal(string copyKey, IReadOnlyList<EffectiveStatement> laterStatements)
     {
         // Follow only this one copy through the rest of the script.

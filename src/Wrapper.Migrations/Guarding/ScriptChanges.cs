@@ -5,9 +5,10 @@ using Wrapper.Migrations.Sql.Statements;
 namespace Wrapper.Migrations.Guarding;
 
 /// <summary>
-/// What a whole script does to tables, as far as its text tells. dbwrap checks for lost rows one transaction at a time, but a table can be
-/// created in one transaction of a file, copied in the next and dropped in a third. Work that the script rolls back is left out.
-/// All positions are byte offsets in the script's text, and a range includes its start but not its end.
+/// The changes that a whole SQL script makes to tables, according to its text. dbwrap checks for lost rows one transaction at a time, but
+/// it needs the whole script for that. For example, one transaction can create a table, the next can copy it, and a third can drop it. Work
+/// that the script rolls back is left out. All positions are byte offsets in the script's text, and a range includes its start but not its
+/// end.
 /// </summary>
 internal sealed class ScriptChanges(SqlScript script)
 {
@@ -34,7 +35,8 @@ internal sealed class ScriptChanges(SqlScript script)
 
     /// <summary>Follows the rows of a table from the start of the script up to an offset.</summary>
     /// <param name="listedAt">
-    /// The offset that the script had reached when <paramref name="table"/> was listed. Earlier, the table might have had another name.
+    /// The offset up to which the script had run when the snapshot <paramref name="table"/> was made. Before that offset, the table might
+    /// have had another name.
     /// </param>
     public RowLineage TraceRows(TableSnapshot table, int listedAt, int end, TableDependencies dependencies)
     {
@@ -50,8 +52,8 @@ internal sealed class ScriptChanges(SqlScript script)
     }
 
     /// <summary>
-    /// Is false for a statement such as <c>INSERT INTO t VALUES (1)</c>, which can neither empty nor copy a table. A file that loads data
-    /// has millions of them.
+    /// Returns false for a statement such as <c>INSERT INTO t VALUES (1)</c>, which can neither empty nor copy a table. A file that loads
+    /// data has millions of them.
     /// </summary>
     private static bool MattersToGuard(EffectiveStatement statement)
     {
@@ -61,7 +63,7 @@ internal sealed class ScriptChanges(SqlScript script)
         return analysis.Kind != StatementKind.RowChange || hasSources || deletesAllRows;
     }
 
-    /// <summary>Goes back through the renames before an offset, to the name that a table had at the start of the script.</summary>
+    /// <summary>Returns the name that a table had at the start of the script, given its name at an offset.</summary>
     private string FindOriginalName(string name, int offset)
     {
         foreach (var rename in FindChanges(0, offset).Where(change => change.RenamesTable).Reverse())

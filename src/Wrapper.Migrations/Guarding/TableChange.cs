@@ -7,7 +7,7 @@ namespace Wrapper.Migrations.Guarding;
 /// One operation of a SQL script, such as the drop of one table, together with its statement. The properties help dbwrap to decide
 /// whether a migration loses rows.
 /// </summary>
-/// <param name="IsConditional">Whether the operation stands inside a code block such as <c>DO $$ … $$</c>, and so might not happen.</param>
+/// <param name="IsConditional">Whether the operation is inside a code block such as <c>DO $$ … $$</c>, and so might not happen.</param>
 internal sealed record TableChange(Statement Statement, Operation Operation, bool IsConditional)
 {
     public QualifiedName Name => Operation.Name;
@@ -21,8 +21,7 @@ internal sealed record TableChange(Statement Statement, Operation Operation, boo
     public QualifiedName NewName => Operation is RenameObject rename ? rename.NewName : Name;
 
     /// <summary>
-    /// Whether the table is changed in a way that keeps its rows, but might copy them to new storage, as a change of a column's type
-    /// does.
+    /// Whether the table is altered and keeps its rows. The rows might be copied to new storage, for example when a column's type changes.
     /// </summary>
     public bool AltersTable => Operation is AlterTable or RewriteTable && Operation.Kind == SqlObjectKind.Table;
 
@@ -39,7 +38,7 @@ internal sealed record TableChange(Statement Statement, Operation Operation, boo
     /// </summary>
     public bool DeletesAllRows => Operation is WriteRows write && write.DeletesAllRows && !write.IsInWithClause;
 
-    /// <summary>Whether the table, or every table of the schema, has none of its rows afterwards.</summary>
+    /// <summary>Whether the operation removes all rows of the table, or of every table in the schema.</summary>
     public bool TakesAllRows => RemovesTable || DropsSchemaWithTables || DeletesAllRows;
 
     public static IEnumerable<TableChange> ListFor(EffectiveStatement statement) =>

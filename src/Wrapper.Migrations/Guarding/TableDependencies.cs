@@ -18,12 +18,15 @@ internal sealed record IndirectReferences(IReadOnlySet<string> Names, IReadOnlyL
 }
 
 /// <summary>
-/// Knows the objects through which a statement can reach a table without naming it: views, routines, and the parents of partitions.
+/// Records which tables each view, routine and partitioned table uses. A statement can affect a table indirectly through these objects.
 /// Objects are matched by their name alone, without schema or case, so the answers might include too much but miss nothing.
 /// </summary>
 internal sealed class TableDependencies
 {
-    /// <summary>For the name of each object, its definitions by their text. A text is only read when it is first needed.</summary>
+    /// <summary>
+    /// The outer key is an object's name. The inner key is the text of one definition of that object. A text is parsed only when it is
+    /// first needed.
+    /// </summary>
     private readonly Dictionary<string, Dictionary<string, Lazy<SqlReferences>>> definitionsByName = new(StringComparer.OrdinalIgnoreCase);
 
     /// <summary>Adds the objects that the database has now. Objects that were added earlier stay, even if they have been dropped.</summary>
@@ -36,7 +39,8 @@ internal sealed class TableDependencies
     }
 
     /// <param name="definition">
-    /// The code of a view or a routine, or just the name of a table that the object reads, such as one partition of a parent table.
+    /// The code of a view or a routine. It can also be just the name of a table that the object reads. For example, a partitioned table has
+    /// one such definition for each partition.
     /// </param>
     public void Add(string name, string definition, SqlSyntax syntax)
     {
@@ -64,8 +68,8 @@ internal sealed class TableDependencies
             {
                 reachedDefinitions.Add(references.Value);
 
-                // The whole text counts as a name too. It might be an unquoted table name such as "order items", which is parsed as two
-                // names.
+                // The whole text counts as a name too. It might be the name of a partition, such as: order items. Without quotes, the
+                // parser would interpret that text as two names.
                 foreach (var referencedName in references.Value.PossibleNames.Append(text))
                 {
                     var isNew = reachedNames.Add(referencedName);

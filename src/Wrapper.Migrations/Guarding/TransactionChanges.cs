@@ -59,6 +59,8 @@ internal sealed class TransactionChanges
     public IEnumerable<TableChange> Of(TableSnapshot table)
     {
         var tableChanges = changesByName[table.Name.Name].Where(change => !change.DropsSchemaWithTables && MayMean(change.Name, table));
+
+        // For a DROP SCHEMA, the name in the change is the name of the schema.
         var schemaDrops = changesByName[table.Name.Schema!].Where(change => change.DropsSchemaWithTables);
         return tableChanges.Concat(schemaDrops);
     }
@@ -69,8 +71,8 @@ internal sealed class TransactionChanges
     public bool DropsColumnOf(TableSnapshot table) => Of(table).Any(change => change.DropsColumn);
 
     /// <summary>
-    /// Whether the migration is a program, and the table is on the search path or in a schema that the program's code mentions. The other
-    /// schemas might belong to other applications.
+    /// Whether a Python migration is likely to use the table. That is assumed for tables on the search path, and for tables in a schema
+    /// that the Python code mentions. Other schemas might belong to other applications. Always false for a SQL migration.
     /// </summary>
     public bool IsInReachOfProgram(TableSnapshot table) =>
         ProgramWords is not null
@@ -91,8 +93,8 @@ internal sealed class TransactionChanges
     public bool MayRewriteTables() => IsProgram || (References.MayAlter && !All.Any(change => change.Operation is TruncateTable));
 
     /// <summary>
-    /// Finds the tables that might replace a removed table: the table's rows were copied into them, and the script leaves them under the
-    /// table's name. The result has the names that those tables have at the end of this transaction.
+    /// Finds the tables that might replace a removed table. A replacement has received the removed table's rows, and gets that table's name
+    /// by the end of the script. The result contains the names that the replacements have at the end of this transaction.
     /// </summary>
     public HashSet<string> FindReplacementNames(TableSnapshot table, TableDependencies dependencies)
     {
@@ -107,7 +109,9 @@ internal sealed class TransactionChanges
         return lineage.FindReplacementNames(laterStatements: ScriptChanges.FindStatements(end, int.MaxValue).ToList());
     }
 
-    /// <summary>Keeps the changes that concern rows, and gives each of them the name that its table had before the first change.</summary>
+    /// <summary>
+    /// Selects the changes that remove rows, or that alter or rename a table. Each returned change uses the table's original name.
+    /// </summary>
     private static List<TableChange> UseNamesAtStart(IEnumerable<TableChange> changes)
     {
         // Maps a table's current name to its name at the start. After "users" is renamed to "old", "old" maps to "users". And "users"

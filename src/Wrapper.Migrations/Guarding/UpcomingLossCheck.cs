@@ -5,20 +5,20 @@ using Wrapper.Migrations.Sql.Statements;
 namespace Wrapper.Migrations.Guarding;
 
 /// <summary>
-/// Checks whether a statement that drops or truncates a table would lose rows, before the statement runs. A database engine that cannot
-/// roll such a statement back has no later chance to save the rows.
+/// Checks a <c>DROP</c> or <c>TRUNCATE</c> for lost rows before the statement runs. Some database engines cannot roll such a statement
+/// back, so a later check could not save the rows.
 /// <para>
-/// The engine says which tables the statement is about to remove. The rows of such a table are lost if the script puts no copy of
-/// them in the table's place. They are also lost if the copy has too few rows by now, and no later statement can add any. In every
-/// other case the statement is allowed to run, and <see cref="FinishedLossCheck"/> decides just before the commit. So this class refuses
-/// only migrations that the later check would refuse too.
+/// The engine says which tables the statement is about to remove. The rows of such a table are lost if the script does not replace the
+/// table with a copy. They are also lost if the copy has too few rows by now, and no later statement can add any. In every other case the
+/// statement is allowed to run, and <see cref="FinishedLossCheck"/> decides just before the commit. So this class refuses only migrations
+/// that the later check would refuse too.
 /// </para>
 /// </summary>
 internal sealed class UpcomingLossCheck(IMigrationTransaction transaction, TransactionChanges changes, GuardedTables tables)
 {
     /// <summary>
-    /// Finds the statements that, by their text, remove a table which has rows. Statements inside a code block, such as
-    /// <c>DO $$ … $$</c>, are left out, because they might not run.
+    /// Finds the statements that drop or truncate a non-empty table by name. Statements inside a code block, such as <c>DO $$ … $$</c>, are
+    /// left out, because they might not run.
     /// </summary>
     public HashSet<Statement> FindStatementsToJudge()
     {
@@ -37,8 +37,8 @@ internal sealed class UpcomingLossCheck(IMigrationTransaction transaction, Trans
             return [];
         }
 
-        // Code that has run since the start of the transaction might have made a view or a function through which the rows were copied.
-        // So read the current views and functions, and check again.
+        // Earlier statements might have created a view or a function, and might have copied the rows through it. So read the current views
+        // and functions, and check again.
         tables.Dependencies.ReadCatalog(transaction);
         var lostTables = FindLostTables(removedTables, statement);
         return lostTables.Count == 0 ? [] : DescribeAllLosses(lostTables, removedTables);
@@ -88,8 +88,8 @@ internal sealed class UpcomingLossCheck(IMigrationTransaction transaction, Trans
     }
 
     /// <summary>
-    /// Lists the lost tables together with the other tables that the migration would lose. An operator who then allows the migration
-    /// allows all of its losses, and so must see all of them.
+    /// Lists all losses of the transaction, and not only those of the refused statement. If the operator allows the migration, that allows
+    /// every loss. So the message must show them all.
     /// </summary>
     /// <param name="removedTables">
     /// All tables that the refused statement removes, including those that it only reaches by a cascade.

@@ -17,7 +17,9 @@ public sealed class Difference(SchemaObject? expected, SchemaObject? actual)
     /// <summary>The object in the actual schema, or null if the object is missing.</summary>
     public SchemaObject? Actual { get; } = actual;
 
-    /// <summary>The object that the difference is about. This is the expected object if both schemas have the object.</summary>
+    /// <summary>
+    /// The object that the difference is about. At least one schema has the object. If both do, this is the expected object.
+    /// </summary>
     public SchemaObject Subject => Expected ?? Actual!;
 
     public ChangeKind Change
@@ -37,8 +39,8 @@ public sealed class Difference(SchemaObject? expected, SchemaObject? actual)
     public IReadOnlyList<string> ChangedProperties { get; init; } = [];
 
     /// <summary>
-    /// The reason why this difference is only shown as a note and needs no repair, such as "an extension's version depends on the server".
-    /// It is null if the difference counts as drift, which means that it should be repaired.
+    /// Null if the difference is drift, which should be repaired. Otherwise the difference is only shown as a note, and this is the reason.
+    /// An example is "an extension's version depends on the server".
     /// </summary>
     public string? NoteReason { get; init; }
 
@@ -52,9 +54,8 @@ public sealed class Difference(SchemaObject? expected, SchemaObject? actual)
         };
 
     /// <summary>
-    /// Whether the difference cannot make an application fail, and therefore does not stop the application from starting. That is true
-    /// of comments, of tuning settings, and of an additional object of a rare kind, such as a collation or an operator. The rare kinds are
-    /// those that belong to <see cref="Coverage.Details"/>.
+    /// Whether the application can safely start despite the difference. That is true for changed comments and tuning settings. It is also
+    /// true for an unexpected object of a rare kind, such as a collation. <see cref="Coverage.Details"/> identifies the rare kinds.
     /// </summary>
     public bool IsHarmless =>
         Change switch

@@ -10,7 +10,7 @@ namespace Wrapper.Schemas.Comparing;
 /// </remarks>
 internal sealed class DifferenceFinder(IComparisonRules rules, SchemaDescription expectedSchema, SchemaDescription actualSchema)
 {
-    /// <summary>The property under which a report shows the order of a table's columns. Schema descriptions do not store it.</summary>
+    /// <summary>The name of an artificial property that contains the order of a table's columns. Only reports use it.</summary>
     private const string ColumnOrderProperty = "column_order";
 
     private readonly NoteReasons noteReasons = new(rules, expectedSchema, actualSchema);
@@ -88,8 +88,8 @@ internal sealed class DifferenceFinder(IComparisonRules rules, SchemaDescription
 
     private bool HasChanged(string property, SchemaObject expectedObject, SchemaObject actualObject)
     {
-        // These two flags are not part of the object's definition. They only say that a column comes from a parent table, and that a
-        // default contains the time at which its migration ran.
+        // These two flags are not part of the object's definition. Inherited says that a column comes from a parent table. FrozenTime says
+        // that a default contains the time at which its migration ran.
         if (property is SchemaProperty.Inherited or SchemaProperty.FrozenTime)
         {
             return false;

@@ -3,8 +3,9 @@ using Wrapper.Schemas.Descriptions;
 namespace Wrapper.Schemas.Comparing;
 
 /// <summary>
-/// Selects the differences that a <see cref="SchemaComparison"/> reports. The filter hides the objects that the user ignores with
-/// <c>--drift-ignore</c>, the objects that the migrations never managed, and the unexpected objects that a hidden object needs.
+/// Selects the differences that a <see cref="SchemaComparison"/> reports. The filter hides three groups of objects. The first is those that
+/// the user ignores with <c>--drift-ignore</c>. The second is those that the migrations never managed. The third is unexpected objects on
+/// which a hidden object depends.
 /// </summary>
 /// <param name="ignorePatterns">Patterns for objects that are allowed to differ, such as <c>events_2*</c>.</param>
 internal sealed class DriftFilter(
@@ -21,7 +22,8 @@ internal sealed class DriftFilter(
     {
         var drift = allDifferences.FindAll(difference => difference.NoteReason is null && !IsHidden(difference));
 
-        // A difference is accepted if it stays unrepaired. The unexpected objects that an accepted object needs must stay too.
+        // "Accepted" differences are not repaired, so their objects stay in the database. Any unexpected object on which they depend must
+        // stay too, and is therefore removed from the drift.
         var acceptedDifferences = allDifferences.Except(drift);
         var neededDifferences = FindNeededUnexpectedObjects(drift, acceptedDifferences);
         drift.RemoveAll(neededDifferences.Contains);

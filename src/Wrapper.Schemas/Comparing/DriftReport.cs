@@ -7,7 +7,7 @@ namespace Wrapper.Schemas.Comparing;
 /// <c>dbwrap run --check-drift</c> uses the report to decide whether the application is allowed to start.
 /// </summary>
 /// <param name="Differences">The drift, which means the differences that should be repaired.</param>
-/// <param name="Notes">The differences that are shown but do not count as drift, such as another order of a table's columns.</param>
+/// <param name="Notes">The differences that are shown but do not count as drift, such as a different order of a table's columns.</param>
 /// <param name="Plan">The SQL that repairs the drift.</param>
 public sealed record DriftReport(IReadOnlyList<Difference> Differences, IReadOnlyList<Difference> Notes, RepairPlan Plan)
 {

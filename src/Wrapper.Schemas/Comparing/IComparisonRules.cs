@@ -15,20 +15,22 @@ public interface IComparisonRules
     /// <param name="coverage">The optional parts, such as grants and owners, that are going to be compared.</param>
     SchemaDescription AdaptExpectedSchema(SchemaDescription expectedSchema, SchemaDescription actualSchema, Coverage coverage);
 
-    /// <summary>Whether a well-known program, such as a replication tool, creates this object in the databases that it works on.</summary>
+    /// <summary>Whether a well-known program, such as a replication tool, is known to create this object.</summary>
     bool IsThirdPartyObject(SchemaObject schemaObject);
 
     /// <summary>
-    /// Describes something that only one object can have at a time, usually a name. For example, a table and a view cannot both be called
-    /// <c>users</c>, so both return "the name users". Two objects conflict if their texts are equal. The text is also shown to the user.
-    /// Returns null if the object cannot conflict with another object.
+    /// Returns a text for something that two objects cannot share, usually a name. For example, a table and a view cannot both be called
+    /// <c>users</c>, so the text for both is "the name users". Two objects conflict if their texts are equal. The text is also shown to the
+    /// user. Returns null if the object cannot conflict with another object.
     /// </summary>
     string? DescribeExclusiveResource(SchemaObject schemaObject);
 
     /// <summary>Whether two values of a property mean the same, although their texts differ.</summary>
     bool AreEquivalent(string property, string expectedValue, string actualValue);
 
-    /// <summary>Whether two major versions of the server could have printed these two values for the same definition.</summary>
+    /// <summary>
+    /// Whether two different values might describe the same definition. Major versions of the server can print one definition differently.
+    /// </summary>
     bool MayBeEquivalentAcrossVersions(string property, string expectedValue, string actualValue);
 
     /// <summary>Writes the statements that repair the differences, in the order in which the statements must run.</summary>

@@ -14,8 +14,8 @@ internal sealed class NoteReasons(IComparisonRules rules, SchemaDescription expe
     /// <summary>Returns the reason why a missing or unexpected object is only a note.</summary>
     public static string? ForUnmatchedObject(SchemaObject schemaObject)
     {
-        // A migration that creates today's partition creates a different partition when dbwrap runs the migration again tomorrow to get the
-        // expected schema. Applications also drop their old partitions.
+        // dbwrap gets the expected schema by running the migrations again. A migration that creates "today's partition" creates a different
+        // partition on each day. Applications also drop their old partitions.
         var isDailyPartition = schemaObject.Has(SchemaProperty.PartitionOf) && ContainsDate(schemaObject.Name);
         return isDailyPartition ? "partitions that are named after a day come and go" : null;
     }
@@ -57,7 +57,9 @@ internal sealed class NoteReasons(IComparisonRules rules, SchemaDescription expe
         return null;
     }
 
-    /// <summary>Whether a name contains a day of this century, as <c>events_20250301</c> and <c>events_2025_03_01</c> do.</summary>
+    /// <summary>
+    /// Whether a name contains a date between the years 2000 and 2099, as <c>events_20250301</c> and <c>events_2025_03_01</c> do.
+    /// </summary>
     private static bool ContainsDate(string name)
     {
         var compactName = name.Replace("_", "", StringComparison.Ordinal);

@@ -6,8 +6,8 @@ namespace Wrapper.Schemas.Comparing;
 /// <remarks>
 /// The plan has two lists of statements. The full list repairs everything, and might drop tables and columns. The safe list repairs only
 /// what can be repaired without losing data. The safe list is not the full list minus the destructive statements, because other statements
-/// rely on those. Instead, the differences that cause a loss are skipped, and the remaining differences are planned again. This is repeated
-/// until no statement is destructive.
+/// rely on the destructive ones. Instead, the differences that cause a loss are skipped, and the remaining differences are planned again.
+/// This is repeated until no statement is destructive.
 /// </remarks>
 public sealed class RepairPlan
 {
@@ -80,7 +80,7 @@ public sealed class RepairPlan
     {
         var destructiveStatements = statements.Where(statement => statement.IsDestructive);
 
-        // A statement can say which of its causes lose data. If it does not say so, all of its causes count.
+        // Causes are the differences that a statement repairs. DataLossCauses is the subset that loses data, and null means all of them.
         return destructiveStatements.SelectMany(statement => statement.DataLossCauses ?? statement.Causes).ToList();
     }
 

@@ -15,7 +15,7 @@ public static class RepairSql
 
     /// <summary>
     /// Returns the value of a property between a prefix and a suffix, or an empty string if the object does not have the property. A flag
-    /// (a yes-or-no property such as <c>unlogged</c>) has no value to print, so a flag that is set gives only the prefix and the suffix.
+    /// (a yes-or-no property such as <c>unlogged</c>) has no value to print, so the result for a flag is only the prefix and the suffix.
     /// </summary>
     /// <example><c>column.OptionalClause(SchemaProperty.Default, " DEFAULT ")</c> returns <c>" DEFAULT 0"</c> or <c>""</c>.</example>
     public static string OptionalClause(this SchemaObject schemaObject, string property, string prefix, string suffix = "")

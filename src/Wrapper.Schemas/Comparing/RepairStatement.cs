@@ -12,7 +12,7 @@ public sealed record RepairStatement(string Sql, bool IsDestructive = false)
     public IReadOnlyList<Difference> Causes { get; init; } = [];
 
     /// <summary>
-    /// Those of the <see cref="Causes"/> that make the statement destructive. Null means all of them. For example, rebuilding a table can
+    /// The subset of <see cref="Causes"/> that makes the statement destructive. Null means all of them. For example, rebuilding a table can
     /// repair several columns, but only the removal of an unexpected column loses data.
     /// </summary>
     public IReadOnlyList<Difference>? DataLossCauses { get; init; }

@@ -3,13 +3,13 @@ using Wrapper.Schemas.Descriptions;
 namespace Wrapper.Schemas.Comparing;
 
 /// <summary>
-/// Builds the schema that a database should have after its repair script has run. This is the expected schema, except where a difference is
-/// accepted, which means that the repair leaves the difference alone. The user might have asked to ignore the difference, or repairing it
-/// would lose data.
+/// Builds the schema that a database should have after its repair script has run. The target is the expected schema plus the accepted
+/// differences. A difference is "accepted" if the script does not repair it. That happens if the user ignores the difference, or if its
+/// repair would lose data.
 /// </summary>
 /// <remarks>
-/// The accepted differences must be part of the target, because a repair sometimes drops an object and creates it again. For example, a
-/// table that is rebuilt must get back an unexpected column that the user ignores.
+/// The accepted differences must be part of the target, because a repair sometimes drops an object and creates it again. For example,
+/// suppose that the user ignores an unexpected column. If the repair rebuilds the table, the new table must have that column too.
 /// </remarks>
 internal static class RepairTarget
 {
@@ -51,6 +51,7 @@ internal static class RepairTarget
         {
             foreach (var property in difference.ChangedProperties)
             {
+                // A difference has changed properties only if both schemas have the object, so Actual is not null.
                 var actualValue = difference.Actual![property];
                 targetObject = targetObject.With(property, actualValue);
             }

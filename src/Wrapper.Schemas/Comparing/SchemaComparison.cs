@@ -47,8 +47,8 @@ public static class SchemaComparison
     }
 
     /// <summary>
-    /// Returns the expected schema, in which the parts that are not compared are replaced with those of the actual schema. The copied parts
-    /// then never show as differences. Also, an object that a repair drops and creates again gets those parts back, for example its grants.
+    /// Copies the parts that are not compared, such as grants, from the actual schema into the expected schema. These parts are then equal,
+    /// so they are never reported. Also, if a repair drops an object and creates it again, the object gets these parts back.
     /// </summary>
     private static SchemaDescription CopyUncomparedParts(
         SchemaDescription expectedSchema,

@@ -50,8 +50,8 @@ public static class SchemaLookups
         schemaObject.Properties.Select(property => property.Name);
 
     /// <summary>
-    /// Collects the labels of everything that the given objects cannot exist without: their recorded dependencies, their schemas, the
-    /// column that owns a sequence, and the schema in which an extension is installed.
+    /// Collects the labels of everything that the given objects depend on. For each object, these are its <c>DependsOn</c> list and its
+    /// schema. A sequence also depends on its owning column. An extension also depends on the schema in which it is installed.
     /// </summary>
     internal static HashSet<string> CollectRequiredLabels(IEnumerable<SchemaObject> objects)
     {

@@ -2,7 +2,7 @@ namespace Wrapper.Schemas.Comparing;
 
 /// <summary>
 /// Where a <see cref="RepairStatement"/> goes in the script that <c>dbwrap drift --sql</c> prints. That script runs all repairs in one
-/// transaction, while the plain report shows the statements of each repair separately.
+/// transaction. Without <c>--sql</c>, the command prints a report, which shows the statements of each repair separately.
 /// </summary>
 public enum ScriptPlacement
 {
@@ -13,8 +13,8 @@ public enum ScriptPlacement
     First,
 
     /// <summary>
-    /// The statement appears only in the plain report. For example, the report puts <c>BEGIN</c> before a repair so that the user can run
-    /// that repair alone. The script does not need that statement, because the script has one <c>BEGIN</c> for all repairs.
+    /// The statement appears only in the report. For example, the report puts <c>BEGIN</c> before a repair so that the user can run that
+    /// repair alone. The script does not need that statement, because the script has one <c>BEGIN</c> for all repairs.
     /// </summary>
     Omitted,
 }

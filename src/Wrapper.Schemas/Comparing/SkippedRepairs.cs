@@ -3,8 +3,7 @@ using Wrapper.Schemas.Descriptions;
 namespace Wrapper.Schemas.Comparing;
 
 /// <summary>
-/// The differences that a <see cref="RepairPlan"/> does not repair when it is not allowed to lose data, each with a reason to show to the
-/// user.
+/// The repairs that a <see cref="RepairPlan"/> skips to avoid losing data. Each skipped difference has a reason for the user.
 /// </summary>
 /// <remarks>
 /// Skipping one repair can make other repairs impossible or unwise. For example, if an unexpected column stays, then the unexpected type
@@ -53,7 +52,7 @@ internal sealed class SkippedRepairs(
             (ChangeKind.Unexpected, ObjectKind.Publication) => "Dropping it loses the changes that its subscribers wait for.",
             (ChangeKind.Changed, ObjectKind.Column) when changesType => "The expected type may round or convert its values.",
 
-            // Any other repair is destructive because it has to drop some object that holds data.
+            // Any other repair is destructive because it has to drop some object that contains data.
             _ => "Mending it drops something that holds data.",
         };
     }
@@ -134,8 +133,8 @@ internal sealed class SkippedRepairs(
     }
 
     /// <summary>
-    /// Lists the things that only one object can have at a time, as texts such as "the name users". The texts are in lower case if the
-    /// database ignores case.
+    /// Returns a text for each thing that these objects cannot share with others, such as "the name users". The texts are in lower case if
+    /// the database ignores case.
     /// </summary>
     private List<string> ListExclusiveResources(IEnumerable<SchemaObject> objects)
     {
@@ -182,6 +181,7 @@ internal sealed class SkippedRepairs(
 
     private static int GetColumnPosition(SchemaDescription schema, SchemaObject column)
     {
+        // The column comes from this schema, so the schema also has its table.
         var table = schema.ParentOf(column)!;
         var earlierColumns = schema.ColumnsOf(table).TakeWhile(tableColumn => tableColumn.Name != column.Name);
         return earlierColumns.Count();
@@ -189,10 +189,11 @@ internal sealed class SkippedRepairs(
 
     /// <summary>A skipped difference, with the facts that decide which other repairs it blocks.</summary>
     /// <param name="LabelsInUse">
-    /// The labels, such as <c>enum public.mood</c>, of the objects that the unrepaired object still uses, and which therefore cannot be
-    /// dropped.
+    /// The labels of the objects that the unrepaired object still uses, such as <c>enum public.mood</c>. These objects cannot be dropped.
     /// </param>
-    /// <param name="UnrepairedLabels">The expected objects that stay missing or wrong, and on which nothing can be built.</param>
+    /// <param name="UnrepairedLabels">
+    /// The expected objects that stay missing or wrong. Objects that depend on them cannot be created.
+    /// </param>
     /// <param name="OccupiedResources">What the unrepaired object still occupies, such as its name.</param>
     private sealed record Blocker(
         Difference Difference,

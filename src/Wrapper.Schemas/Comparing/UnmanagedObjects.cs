@@ -3,14 +3,13 @@ using Wrapper.Schemas.Descriptions;
 namespace Wrapper.Schemas.Comparing;
 
 /// <summary>
-/// Recognises the objects in a database that the migrations never managed, such as the schemas of a hosting service or the history table
-/// of another migration tool. Such an object is not in the expected schema, but <see cref="DriftFilter"/> does not report it as a
-/// difference.
+/// Recognises database objects that the migrations never managed. Examples are the schemas of a hosting service, and the history table of
+/// another migration tool. Such an object is not in the expected schema, but <see cref="DriftFilter"/> does not report it as a difference.
 /// </summary>
 /// <remarks>
-/// The history is the table of applied migrations. dbwrap creates that table before the first migration runs, so an object that is
-/// "older than the history" was not created by a migration. A schema that "holds another history" belongs to another installation of
-/// dbwrap, such as a second tenant.
+/// The history is the table of applied migrations. dbwrap creates that table before the first migration runs, so an object that is "older
+/// than the history" was not created by a migration. <c>HoldsAnotherHistory</c> marks a schema with a separate history table. That schema
+/// belongs to another installation of dbwrap, such as a second tenant.
 /// </remarks>
 internal sealed class UnmanagedObjects(IComparisonRules rules, SchemaDescription expectedSchema, SchemaDescription actualSchema)
 {

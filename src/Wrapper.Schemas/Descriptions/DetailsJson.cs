@@ -3,12 +3,13 @@ using System.Text.Json;
 namespace Wrapper.Schemas.Descriptions;
 
 /// <summary>
-/// Writes and reads the optional parts of a schema description as JSON: comments, tuning options, rare kinds of object, grants and
-/// owners (see <see cref="Coverage"/>). <see cref="SchemaJson"/> handles the basic parts, such as tables and columns.
+/// Writes and reads the optional parts of a schema description as JSON. These are comments, tuning options, rare kinds of object, grants
+/// and owners (see <see cref="Coverage"/>). <see cref="SchemaJson"/> handles the basic parts, such as tables and columns.
 /// </summary>
 /// <remarks>
-/// The optional parts are stored in a separate JSON object, because dbwrap 0.1.0 would report every unknown field among the basic parts
-/// as a difference. To keep later versions free to add fields, this class ignores the fields that it does not know. An example:
+/// The optional parts are stored in a separate JSON object, for compatibility with dbwrap 0.1.0. That version reports every unknown field
+/// among the basic parts as a difference. To keep later versions free to add fields, this class ignores the fields that it does not know.
+/// An example:
 /// <code>
 /// {
 ///   "covers": "details owners", "default_schema": "public", "migrator": "app",
@@ -16,7 +17,7 @@ namespace Wrapper.Schemas.Descriptions;
 ///   "collations": [{ "schema": "public", "name": "german", "definition": "…" }]
 /// }
 /// </code>
-/// <c>objects</c> adds optional properties to basic objects. A list such as <c>collations</c> holds whole objects of an optional kind.
+/// <c>objects</c> adds optional properties to basic objects. A list such as <c>collations</c> contains whole objects of an optional kind.
 /// <c>covers</c> names the parts that were recorded, and <c>migrator</c> is the role that ran the migrations.
 /// </remarks>
 public static class DetailsJson
@@ -81,7 +82,9 @@ public static class DetailsJson
         json.WriteEndObject();
     }
 
-    /// <summary>Returns the objects of the basic description, each with the properties that <c>objects</c> has for its label.</summary>
+    /// <summary>
+    /// Returns the objects of the basic description, with their optional properties from the JSON field <c>objects</c> added.
+    /// </summary>
     private static List<SchemaObject> ReadOptionalProperties(SchemaDescription basicDescription, JsonElement details)
     {
         var objectsJson = JsonFields.GetRequired(details, "objects", JsonValueKind.Object);
@@ -103,7 +106,7 @@ public static class DetailsJson
         {
             if (IsOptionalProperty(field.Name))
             {
-                // A yes-or-no property is true in the JSON, but every property of an object is held as a string.
+                // A yes-or-no property is true in the JSON, but every property of an object is stored as a string.
                 var value = field.Value.ValueKind == JsonValueKind.True ? SchemaProperty.FlagOn : field.Value.GetString();
                 schemaObject = schemaObject.With(field.Name, value);
             }

@@ -14,7 +14,8 @@ namespace Wrapper.Schemas.Descriptions;
 public static partial class FrozenTimeDefaults
 {
     /// <summary>
-    /// The server's date might differ from this machine's date in UTC, and a default might also say 'yesterday' or 'tomorrow'.
+    /// How far a frozen date can be from today. One day allows for the server's time zone. The other day allows for a default of
+    /// 'yesterday' or 'tomorrow'.
     /// </summary>
     private const int MaxDaysFromToday = 2;
 

@@ -19,14 +19,14 @@ internal static class JsonFields
         return null;
     }
 
-    /// <summary>Returns the value of a field, or null if the field is missing or has another type.</summary>
+    /// <summary>Returns the value of a field, or null if the field is missing or has a different type.</summary>
     public static JsonElement? Find(JsonElement element, string name, JsonValueKind expectedType)
     {
         var value = Find(element, name);
         return value?.ValueKind == expectedType ? value : null;
     }
 
-    /// <exception cref="FormatException">The field is missing or has another type.</exception>
+    /// <exception cref="FormatException">The field is missing or has a different type.</exception>
     public static JsonElement GetRequired(JsonElement element, string name, JsonValueKind expectedType)
     {
         var value = Find(element, name, expectedType);

@@ -1,6 +1,6 @@
 namespace Wrapper.Schemas.Descriptions;
 
-/// <summary>Gives the printed names and other fixed facts for each <see cref="ObjectKind"/>.</summary>
+/// <summary>Provides the printed names and other fixed facts for each <see cref="ObjectKind"/>.</summary>
 public static class ObjectKindExtensions
 {
     /// <summary>Returns the name of the kind in messages and in the labels of objects, such as <c>materialized view</c>.</summary>

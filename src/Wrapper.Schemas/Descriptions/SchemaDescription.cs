@@ -135,7 +135,8 @@ public sealed class SchemaDescription
     internal string NormalizeName(string name) => SqlNames.Normalize(name, Engine.Syntax.Rules);
 
     /// <summary>
-    /// Sorts by kind, schema, name and signature. Columns keep their order, because they all get the same key for the name.
+    /// Sorts by kind, schema, name and signature. Columns keep their order, because the sort is stable and uses an empty name for every
+    /// column.
     /// </summary>
     private static IEnumerable<SchemaObject> Sort(IEnumerable<SchemaObject> objects) =>
         objects

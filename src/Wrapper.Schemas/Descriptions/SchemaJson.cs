@@ -3,8 +3,9 @@ using System.Text.Json;
 namespace Wrapper.Schemas.Descriptions;
 
 /// <summary>
-/// Writes and reads a <see cref="SchemaDescription"/> as JSON, for <c>dbwrap describe --json</c> and for the files that <c>dbwrap
-/// release</c> writes. Equal schemas always give exactly the same bytes, so that users can commit the file and review its changes.
+/// Writes and reads a <see cref="SchemaDescription"/> as JSON, for <c>dbwrap describe --json</c> and for the files that
+/// <c>dbwrap release</c> writes. Equal schemas always produce exactly the same bytes, so that users can commit the file and review its
+/// changes.
 /// </summary>
 /// <remarks>
 /// There is one list for each kind of object. The members of an object, such as a table's columns, are nested inside the object:
@@ -38,9 +39,12 @@ public static class SchemaJson
     public static void WriteFields(Utf8JsonWriter json, SchemaDescription description)
     {
         json.WriteNumber("format", Format);
+
+        // An engine's name has several accepted spellings. The first is the one that is stored.
         json.WriteString("engine", description.Engine.Names[0]);
         json.WriteNumber("server_major", description.ServerMajor);
 
+        // Coverage.None means "no optional parts".
         var basicDescription = description.RestrictTo(Coverage.None);
         WriteObjectLists(json, basicDescription, basicDescription.TopLevelObjects);
     }

@@ -31,8 +31,8 @@ public sealed record SchemaObject(ObjectKind Kind, string? Schema, string? Paren
     public bool IsOlderThanHistory { get; init; }
 
     /// <summary>
-    /// Whether the object is a schema in which another application that uses dbwrap records its migrations. The value is not stored in
-    /// JSON, so it is false in a description from a file.
+    /// Whether the object is a schema that belongs to another application. Such a schema contains a separate dbwrap table of applied
+    /// migrations. The value is not stored in JSON, so it is false in a description from a file.
     /// </summary>
     public bool HoldsAnotherHistory { get; init; }
 
@@ -71,7 +71,7 @@ public sealed record SchemaObject(ObjectKind Kind, string? Schema, string? Paren
 
     /// <summary>
     /// Joins names with dots, as labels show them, and skips the names that are null. A name with special characters gets quotes, so
-    /// <c>public</c> and <c>my table</c> give <c>public."my table"</c>.
+    /// <c>public</c> and <c>my table</c> produce <c>public."my table"</c>.
     /// </summary>
     public static string JoinNames(params IEnumerable<string?> names)
     {

@@ -6,7 +6,7 @@ namespace Wrapper.Schemas.Descriptions;
 /// Reads the lists of objects in a stored schema description, for <see cref="SchemaJson"/> and <see cref="DetailsJson"/>.
 /// </summary>
 /// <remarks>
-/// The JSON nests members inside their parent, but the result is a flat list. For example, this field gives two objects, the table
+/// The JSON nests members inside their parent, but the result is a flat list. For example, this field produces two objects, the table
 /// <c>public.users</c> and its column <c>email</c>:
 /// <code>
 /// "tables": [{ "schema": "public", "name": "users", "columns": [{ "name": "email", "type": "text", "not_null": true }] }]

@@ -6,7 +6,7 @@ namespace Wrapper.Schemas.Descriptions;
 /// </summary>
 public static class SchemaProperty
 {
-    /// <summary>The value of a flag (a yes-or-no property) that is on. An object does not have the property at all if it is off.</summary>
+    /// <summary>The value of a flag (a yes-or-no property) that is on. A flag that is off is not stored at all.</summary>
     public const string FlagOn = "true";
 
     // These are the basic properties, which every description includes.
@@ -60,7 +60,7 @@ public static class SchemaProperty
     /// <summary>The parent tables of a table.</summary>
     public const string Inherits = "inherits";
 
-    /// <summary>The schema that holds an extension's objects.</summary>
+    /// <summary>The schema that contains an extension's objects.</summary>
     public const string InstalledIn = "installed_in";
 
     /// <summary>A flag: the index was not built completely and cannot be used.</summary>
@@ -78,7 +78,7 @@ public static class SchemaProperty
     /// <summary>The column to which a sequence belongs.</summary>
     public const string OwnedBy = "owned_by";
 
-    /// <summary>The values that a partition holds.</summary>
+    /// <summary>The values that a partition contains.</summary>
     public const string PartitionBound = "partition_bound";
 
     /// <summary>The columns that identify a row in logical replication.</summary>
@@ -90,7 +90,7 @@ public static class SchemaProperty
     /// <summary>The foreign server of a foreign table.</summary>
     public const string ForeignServer = "server";
 
-    /// <summary>The source code of a routine whose body is plain SQL, without quotes around it.</summary>
+    /// <summary>The source code of a routine whose body is SQL without quotes around it.</summary>
     public const string SqlBody = "sql_body";
 
     /// <summary>The condition that a row security policy puts on existing rows.</summary>
@@ -113,10 +113,10 @@ public static class SchemaProperty
     /// <summary>A flag: the table is clustered on this index.</summary>
     public const string Clustered = "clustered";
 
-    /// <summary>The comments on the columns of an object, such as a view, whose columns are not objects of their own.</summary>
+    /// <summary>The comments on the columns of a view or a similar object. Such columns are not described as separate objects.</summary>
     public const string ColumnComments = "column_comments";
 
-    /// <summary>The defaults of the columns of an object, such as a view, whose columns are not objects of their own.</summary>
+    /// <summary>The defaults of the columns of a view or a similar object. Such columns are not described as separate objects.</summary>
     public const string ColumnDefaults = "column_defaults";
 
     /// <summary>A flag: the object contains the time at which its migration ran (see <see cref="FrozenTimeDefaults"/>).</summary>
@@ -138,8 +138,8 @@ public static class SchemaProperty
     public const string ToastOptions = "toast_options";
 
     /// <summary>
-    /// For a foreign key, or for a trigger of a partitioned table: the tables on which it has been disabled or enabled separately, such as
-    /// <c>DISABLE ON public.orders</c>.
+    /// Lists the tables on which a trigger was disabled or enabled separately, such as <c>DISABLE ON public.orders</c>. Foreign keys (which
+    /// work through triggers) and the triggers of partitioned tables can have this property.
     /// </summary>
     public const string TriggerStatesByTable = "switched";
 

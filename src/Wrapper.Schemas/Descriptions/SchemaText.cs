@@ -14,10 +14,10 @@ namespace Wrapper.Schemas.Descriptions;
 /// </remarks>
 public static class SchemaText
 {
-    /// <summary>The indentation of the further lines when a property of a top-level object has several lines.</summary>
+    /// <summary>The indentation of continuation lines in a property of a top-level object.</summary>
     private const int PropertyIndent = 2;
 
-    /// <summary>The indentation of the further lines when the properties of a member have several lines.</summary>
+    /// <summary>The indentation of continuation lines in the properties of a member.</summary>
     private const int MemberPropertyIndent = 4;
 
     /// <summary>Formats a whole description.</summary>

@@ -3,9 +3,9 @@ using System.Text;
 namespace Wrapper.Schemas.Descriptions;
 
 /// <summary>
-/// Splits the SQL in a schema description, such as the definition of a view, into <see cref="Term"/>s: words, names, literals and
-/// symbols. The code for each database engine can then compare and rewrite definitions term by term, so that white space and comments make
-/// no difference.
+/// Splits SQL into <see cref="Term"/>s: words, names, literals and symbols. The SQL comes from a schema description, and is for example a
+/// view's definition. The code for each database engine can then compare and rewrite definitions term by term, so that white space and
+/// comments make no difference.
 /// </summary>
 public static class SqlTerms
 {

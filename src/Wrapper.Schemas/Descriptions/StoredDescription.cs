@@ -60,8 +60,8 @@ public static class StoredDescription
         var hasSingleEntry = databases.Value.GetArrayLength() == 1;
         foreach (var entry in databases.Value.EnumerateArray())
         {
-            // A database that the user has not named is called "default". If the file has only one entry, that entry also matches when
-            // either the entry or the requested database has this name.
+            // A database that the user has not named is called "default". If the file has only one entry, the name "default" on either side
+            // matches any name on the other side.
             var entryName = GetEntryName(entry);
             var isEitherUnnamed = databaseName == RunContext.DefaultDatabaseName || entryName == RunContext.DefaultDatabaseName;
             if (entryName == databaseName || (hasSingleEntry && isEitherUnnamed))

@@ -20,14 +20,16 @@ public interface IDumper
     DumpStartingPoint ReadStartingPoint(IConnection session);
 
     /// <summary>
-    /// Reads the rows of all tables. A time between the start of the migrations and now is returned as an SQL expression for the
-    /// current time, so that each new database gets its own time.
+    /// Reads the rows of all tables. A timestamp between the start of the migrations and now probably came from the clock. Such a value is
+    /// replaced with an SQL expression for the current time. Each new database then gets the time of its own creation.
     /// </summary>
     /// <param name="stateTables">dbwrap's own tables, which are left out.</param>
     /// <param name="startingPoint">The result of <see cref="ReadStartingPoint"/>.</param>
     IReadOnlyList<SeededTable> ReadTables(ISqlSession session, StateTables stateTables, DumpStartingPoint startingPoint);
 
-    /// <summary>Returns the statements that restore what is neither schema nor rows, such as the positions of sequences.</summary>
+    /// <summary>
+    /// Returns the statements that restore any state besides the schema and the rows, such as the positions of sequences.
+    /// </summary>
     /// <param name="stateTables">dbwrap's own tables, which are left out.</param>
     IReadOnlyList<string> ReadStateStatements(ISqlSession session, StateTables stateTables);
 

@@ -8,7 +8,7 @@ namespace Wrapper.Schemas.Dumps;
 /// <param name="Rows">The rows. Each has one value for each column, as SQL text such as <c>42</c>, <c>'free'</c> or <c>NULL</c>.</param>
 public sealed record SeededTable(string SqlName, IReadOnlyList<SeededColumn> Columns, IReadOnlyList<string[]> Rows)
 {
-    /// <summary>The text that stands for SQL's null value in <see cref="Rows"/>.</summary>
+    /// <summary>The text that represents SQL's null value in <see cref="Rows"/>.</summary>
     public const string Null = "NULL";
 
     private const int RowsPerStatement = 500;
@@ -20,8 +20,8 @@ public sealed record SeededTable(string SqlName, IReadOnlyList<SeededColumn> Col
     public bool IsInsertedByScript { get; init; } = true;
 
     /// <summary>
-    /// Whether the table already has rows when it is created, as an internal table of a full-text index does. The script deletes those
-    /// rows before it inserts its own.
+    /// Whether the table already has rows when it is created, as an internal table of a full-text index does. The script deletes those rows
+    /// before it inserts <see cref="Rows"/>.
     /// </summary>
     public bool NeedsClearing { get; init; }
 

@@ -18,8 +18,8 @@ internal sealed class AlterTableChecks(MigrationReview review, KnownObject table
         {
             CheckAction(action);
 
-            // Later checks need to know which tables the open transaction has locked against writes. Every action counts as taking that
-            // lock, except VALIDATE CONSTRAINT, which allows writes, and DETACH PARTITION, which is not known to block writes.
+            // Later checks need to know which tables the open transaction has locked against writes. Every action is assumed to take that
+            // lock, with two exceptions. VALIDATE CONSTRAINT allows writes, and DETACH PARTITION is not known to block them.
             if (action is not (ValidateConstraint or DetachPartition))
             {
                 review.LockedTables.Add(table);

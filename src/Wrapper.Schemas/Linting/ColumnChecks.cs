@@ -3,7 +3,7 @@ namespace Wrapper.Schemas.Linting;
 /// <summary>
 /// The part of <c>dbwrap lint</c> that checks changes to the columns of one table. Each check records the change in
 /// <paramref name="table"/>, which is what the linter knows about the table so far. The check then reports a finding if the change would
-/// break the previous release of the application, which is still running while the migration runs.
+/// break the application's previous release. That release is still running during the migration.
 /// </summary>
 /// <remarks>
 /// A table or a column is "live" if it existed before this migration, so that the previous release might use it. Every
@@ -107,8 +107,8 @@ internal sealed class ColumnChecks(MigrationReview review, KnownObject table, Dr
     {
         table.Columns[column.Name] = column with { HasDefault = false };
 
-        // The variable "column" still describes the column before the change. If the linter has not seen the column's definition, the
-        // column might be NOT NULL.
+        // The variable "column" still describes the column before the change. Dropping the default is harmful only for a NOT NULL column. A
+        // column whose definition the linter has not seen might be NOT NULL, so it is reported too.
         var isDefinitionUnknown = column.Type is null;
         var becomesRequired = column.IsNotNull && column.HasDefault;
         if (isDefinitionUnknown || becomesRequired)
@@ -156,7 +156,7 @@ internal sealed class ColumnChecks(MigrationReview review, KnownObject table, Dr
             return;
         }
 
-        // Each of these checks reports nothing if the old column already was as the new column is.
+        // Each check below reports a finding only if the new column really differs from the old column.
         CheckChangeType(oldColumn, newColumn.Type, hasConversion: false, offset);
         if (newColumn.IsNotNull)
         {
@@ -167,6 +167,7 @@ internal sealed class ColumnChecks(MigrationReview review, KnownObject table, Dr
             CheckDropNotNull(oldColumn, offset);
         }
 
+        // IsRequired means NOT NULL without a default. So if the old column had a default, the rebuild has dropped it.
         if (newColumn.IsRequired)
         {
             CheckDropDefault(oldColumn, offset);
@@ -176,6 +177,8 @@ internal sealed class ColumnChecks(MigrationReview review, KnownObject table, Dr
     private void AddKnownColumn(KnownColumn column, int offset)
     {
         table.Columns[column.Name] = column;
+
+        // IsRequired means NOT NULL without a default.
         if (column.IsRequired)
         {
             ReportIfTableIsLive(

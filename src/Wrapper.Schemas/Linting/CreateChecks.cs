@@ -47,7 +47,8 @@ internal sealed class CreateChecks(MigrationReview review, DroppedConstraintChec
             table.Columns[definition.Name] = columnChecks.ToKnownColumn(definition);
         }
 
-        // This records what the constraints say about the columns. It reports nothing, because a new table has no users to block.
+        // CheckAdd is called only to record facts, such as that a primary key implies NOT NULL. It reports nothing here, because nobody
+        // uses a new table yet.
         var constraintChecks = new ConstraintChecks(review, table, droppedConstraints);
         foreach (var constraint in creation.Constraints)
         {

@@ -5,9 +5,9 @@ namespace Wrapper.Schemas.Linting;
 /// still running during the migration, and might rely on those guarantees.
 /// </summary>
 /// <remarks>
-/// The drops are first collected, and are reported at the end of the migration. A later statement might add the constraint again, or drop
-/// the whole table or column. Only "live" tables and columns count, which are those that existed before this migration. Every <c>offset</c>
-/// is a position in the migration file.
+/// The drops are first collected, and are reported at the end of the migration. The reason is that a later statement might add the
+/// constraint again, or drop the whole table or column. Only "live" tables and columns count, which are those that existed before this
+/// migration. Every <c>offset</c> is a position in the migration file.
 /// </remarks>
 internal sealed class DroppedConstraintChecks(MigrationReview review)
 {
@@ -18,7 +18,7 @@ internal sealed class DroppedConstraintChecks(MigrationReview review)
     private readonly List<DroppedNotNull> droppedNotNulls = [];
 
     /// <summary>Records a new constraint. This cancels an earlier drop of a constraint with the same name.</summary>
-    /// <param name="name">The constraint's name, or null if the statement gives no name.</param>
+    /// <param name="name">The constraint's name, or null if the statement has no name for it.</param>
     public void NoteAddedConstraint(KnownObject table, string? name)
     {
         var id = new ConstraintId(table, name);

@@ -7,7 +7,8 @@ namespace Wrapper.Schemas.Linting;
 public static class EngineGuess
 {
     /// <summary>
-    /// Returns the lint rules of the engine that has the most hints. If the counts are equal, the first engine is chosen.
+    /// Returns the lint rules of the engine that has the most hints. If the counts are equal, the first engine is chosen. The list of
+    /// engines must not be empty.
     /// </summary>
     public static LintRules ChooseRules(IEnumerable<LintRules> rulesOfEachEngine, IEnumerable<Migration> migrations) =>
         rulesOfEachEngine.MaxBy(rules => CountHints(rules, migrations))!;

@@ -30,7 +30,7 @@ internal sealed class IgnoreComments
         var comments = new IgnoreComments(review);
         var script = review.Script;
 
-        // Most files have no such comment, and a plain search is faster than reading the tokens.
+        // Most files have no such comment, and a simple text search is faster than reading the tokens.
         var mentionsDirective = script.Source.Bytes.AsSpan().IndexOf("lint-"u8) >= 0;
         if (!mentionsDirective)
         {
@@ -70,6 +70,8 @@ internal sealed class IgnoreComments
             }
 
             var previousStatement = statements.ElementAtOrDefault(nextStatementIndex - 1);
+
+            // CopyData is the range of the data rows after a COPY statement. The default value is an empty range.
             var copyData = previousStatement?.CopyData ?? default;
             var isInsideCopyData = copyData.Start.Value <= token.Start && token.Start < copyData.End.Value;
             if (isInsideCopyData)

@@ -36,7 +36,7 @@ public sealed class KnownObject(SqlObjectKind kind, QualifiedName name, Migratio
 
     public bool IsPartitioned { get; set; }
 
-    /// <summary>For an index, its table. Null for any other object, and for an index whose creation lint has not seen.</summary>
+    /// <summary>For an index, its table. Null for any other object, or if the linter has not seen the <c>CREATE INDEX</c>.</summary>
     public KnownObject? Table { get; set; }
 
     /// <summary>The parameters of a function or a procedure. Of several overloads, the linter remembers only the newest.</summary>

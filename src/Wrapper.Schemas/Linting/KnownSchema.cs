@@ -1,8 +1,8 @@
 namespace Wrapper.Schemas.Linting;
 
 /// <summary>
-/// The model of the schema that <c>dbwrap lint</c> builds while it reads the migrations. It has the tables, functions and other objects
-/// that exist after the statements so far.
+/// The model of the schema that <c>dbwrap lint</c> builds while it reads the migrations. It contains the tables, functions and other
+/// objects that exist after the statements so far.
 /// </summary>
 /// <remarks>
 /// In a database, some kinds of object use the same set of names. For example, a table and a view cannot both be called <c>users</c>.

@@ -35,8 +35,8 @@ public static class LintRuleNames
     public const string Unreadable = "unreadable";
 
     /// <summary>
-    /// The rules that are off until the user turns them on. These rules were added later, and upgrading dbwrap must not make a CI build
-    /// fail that passed before.
+    /// The rules that are off until the user turns them on. Earlier releases of dbwrap do not have these rules. If they were on by default,
+    /// upgrading dbwrap could break a user's CI build.
     /// </summary>
     public static IReadOnlyList<string> Optional { get; } = [DropConstraint, DropNotNull, DeleteAll, UpdateAll];
 

@@ -36,10 +36,12 @@ public abstract class LintRules(Engine engine)
 
     public virtual void CheckDroppedIndex(MigrationReview review, KnownObject index, DropObject drop, int offset) { }
 
-    /// <summary>Returns the column with the facts that follow from its type. For example, <c>serial</c> implies a default.</summary>
+    /// <summary>
+    /// Returns a copy of the column with the properties that its type implies. For example, <c>serial</c> implies a default.
+    /// </summary>
     public virtual KnownColumn ApplyType(KnownColumn column) => column;
 
-    /// <summary>Returns a primary key's column with the facts that follow from the key, such as NOT NULL.</summary>
+    /// <summary>Returns a copy of a key column with the properties that a primary key implies, such as NOT NULL.</summary>
     /// <param name="isWholeKey">Whether the key has no other column.</param>
     public abstract KnownColumn ApplyPrimaryKey(KnownColumn column, bool isWholeKey);
 

@@ -1,8 +1,8 @@
 namespace Wrapper.Schemas.Linting;
 
 /// <summary>
-/// Implements <c>dbwrap lint</c>, which finds SQL that is risky in production. That means statements that lock a table for a long time, and
-/// changes that break the previous release of the application, which is still running during the migration.
+/// Implements <c>dbwrap lint</c>, which finds SQL that is risky in production. There are two risks. A statement can lock a table for a long
+/// time. A change can also break the application's previous release, which is still running during the migration.
 /// <para>
 /// The linter needs no database. It reads the migrations in order, and learns from them which tables, columns and other objects exist.
 /// A change is reported only if the object existed before the migration. Nobody can be using an object that the same migration creates.

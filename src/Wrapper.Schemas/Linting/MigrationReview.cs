@@ -1,8 +1,7 @@
 namespace Wrapper.Schemas.Linting;
 
 /// <summary>
-/// The state that the checks of <c>dbwrap lint</c> share while they go through one migration, and the findings (risky statements) that they
-/// have reported.
+/// The shared state of the <c>dbwrap lint</c> checks for one migration. It includes the findings (risky statements) reported so far.
 /// </summary>
 /// <remarks>Every <c>offset</c> is the position in the migration file at which a finding is reported.</remarks>
 public sealed class MigrationReview

@@ -5,9 +5,9 @@ namespace Wrapper.Schemas.Linting;
 /// during the migration, and its queries use the old names.
 /// </summary>
 /// <remarks>
-/// The drops and renames are first collected, and are reported at the end of the migration, because a later statement might give the old
-/// name to a replacement. For example, a view that is dropped and created again breaks nothing. If a table's rows are copied into its
-/// replacement (a rebuild), only the differences between the two tables are checked. Only "live" objects count, which are those that
+/// The drops and renames are first collected, and are reported at the end of the migration. The reason is that a later statement might give
+/// the old name to a replacement. For example, a view that is dropped and created again breaks nothing. If a table's rows are copied into
+/// its replacement (a rebuild), only the differences between the two tables are checked. Only "live" objects count, which are those that
 /// existed before this migration. Every <c>offset</c> is a position in the migration file.
 /// </remarks>
 internal sealed class RemovedObjectChecks(MigrationReview review, DroppedConstraintChecks droppedConstraints)
@@ -51,8 +51,8 @@ internal sealed class RemovedObjectChecks(MigrationReview review, DroppedConstra
     public void NoteTemporaryName(string name) => temporaryNames.Add(name);
 
     /// <summary>
-    /// Whether a call that was written for <paramref name="calledSignature"/> also works for a function or procedure with
-    /// <paramref name="signature"/>. For example, <c>f(a int, b int DEFAULT 0)</c> accepts the calls of <c>f(a int)</c>.
+    /// Whether a function or procedure with <paramref name="signature"/> accepts the arguments of <paramref name="calledSignature"/>. For
+    /// example, <c>f(a int, b int DEFAULT 0)</c> accepts the calls of <c>f(a int)</c>.
     /// </summary>
     public bool AcceptsCalls(RoutineSignature signature, RoutineSignature calledSignature)
     {
@@ -136,7 +136,7 @@ internal sealed class RemovedObjectChecks(MigrationReview review, DroppedConstra
         }
 
         // The old name still works, so the only possible harm is lost data. No data is lost if the object was renamed back. A DROP ... IF
-        // EXISTS of an unknown object is taken as a precaution before the CREATE.
+        // EXISTS of an unknown object is harmless too. It is assumed to be only a precaution before the CREATE.
         var hasOldNameAgain = replacement == removedObject;
         var holdsData = removedObject.IsTable || removedObject.Kind == SqlObjectKind.Schema;
         return hasOldNameAgain || removal.MightNotExist || !holdsData;
@@ -181,6 +181,6 @@ internal sealed class RemovedObjectChecks(MigrationReview review, DroppedConstra
 
     /// <param name="OldName">The name that the object had before this migration.</param>
     /// <param name="IsDrop">Whether the object was dropped in the end, and not only renamed.</param>
-    /// <param name="MightNotExist">Whether no migration created the object, and the statement drops it only if it exists.</param>
+    /// <param name="MightNotExist">Whether the statement is a <c>DROP ... IF EXISTS</c> of an object that no migration has created.</param>
     private sealed record Removal(QualifiedName OldName, int Offset, bool IsDrop, bool MightNotExist);
 }

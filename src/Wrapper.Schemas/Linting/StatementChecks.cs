@@ -2,8 +2,8 @@ namespace Wrapper.Schemas.Linting;
 
 /// <summary>
 /// The part of <c>dbwrap lint</c> that goes through the statements of one migration. A statement consists of operations, such as creating
-/// or dropping one object, and this class passes each operation to the check for that kind of operation. Statements inside code blocks such
-/// as <c>DO $$ ... $$</c> are included. Temporary objects, and statements that the migration rolls back, are skipped.
+/// or dropping one object. This class passes each operation to the check for that kind of operation. Statements inside code blocks such as
+/// <c>DO $$ ... $$</c> are included. Temporary objects, and statements that the migration rolls back, are skipped.
 /// </summary>
 /// <remarks>
 /// The checks look for changes that harm the previous release of the application, which is still running during the migration. An object is
@@ -127,8 +127,9 @@ internal sealed class StatementChecks
         var droppedObject = review.Schema.FindOrAssume(drop.Kind, name);
         if (drop.Signature is not null)
         {
-            // The linter remembers only the newest function of each name. If that is f(text) and the statement is DROP FUNCTION f(int), the
-            // statement drops an older overload, and the remembered function stays.
+            // The linter remembers only the newest function of each name. Suppose that it remembers f(text), and the statement is DROP
+            // FUNCTION f(int). The statement then drops an older overload. So a new object represents that overload, and f(text) stays in
+            // the schema.
             if (droppedObject.Signature is not null && !removedObjects.AcceptsCalls(droppedObject.Signature, drop.Signature))
             {
                 droppedObject = new KnownObject(drop.Kind, name, createdBy: null);

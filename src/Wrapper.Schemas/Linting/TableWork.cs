@@ -1,9 +1,8 @@
 namespace Wrapper.Schemas.Linting;
 
 /// <summary>
-/// A change for which the database might have to process every row of a table, which takes long on a large table. When <c>dbwrap lint</c>
-/// finds such a change, the <see cref="LintRules"/> for the database engine decide whether the change blocks other queries and must be
-/// reported.
+/// A change that might make the database process every row of a table. That is slow on a large table. <c>dbwrap lint</c> passes such a
+/// change to the <see cref="LintRules"/> of the database engine. Those rules report the change if it blocks other queries.
 /// </summary>
 public abstract record TableWork
 {

@@ -6,9 +6,8 @@ using Wrapper.Schemas.Descriptions;
 namespace Wrapper.Schemas.Replaying;
 
 /// <summary>
-/// Checks the live database (the application's real database) for drift, which is any difference between its actual schema and the schema
-/// that it should have. <c>dbwrap drift</c>, <c>dbwrap run --check-drift</c> and <c>dbwrap upgrade</c> use this check. The check only reads
-/// the live database.
+/// Checks the application's real (live) database for drift. Drift is any difference between the actual schema and the expected schema.
+/// <c>dbwrap drift</c>, <c>dbwrap run --check-drift</c> and <c>dbwrap upgrade</c> use this check. The check only reads the live database.
 /// </summary>
 /// <remarks>
 /// The expected schema is either a stored description or the result of a replay. A replay runs the migrations in an empty, temporary
@@ -67,8 +66,8 @@ public sealed class DriftCheck(ScratchDatabaseFactory scratchFactory, Coverage c
         scratchFactory.MigrateAndDescribe(folder, migrations, scratchMigrator => RunMigrations(scratchMigrator, migrations));
 
     /// <summary>
-    /// Throws if the report contains drift that can do harm, and shows that drift on the status page, the web page on which dbwrap reports
-    /// its progress. dbwrap then exits with code 65. Harmless drift, such as a changed comment, only causes a warning.
+    /// Throws if the report contains harmful drift, so that dbwrap exits with code 65. That drift also appears on dbwrap's status web page.
+    /// Harmless drift, such as a changed comment, only causes a warning.
     /// </summary>
     /// <param name="nextStep">The advice that ends the error message.</param>
     public void ThrowIfHarmfulDrift(DriftReport report, string nextStep)
@@ -167,9 +166,8 @@ public sealed class DriftCheck(ScratchDatabaseFactory scratchFactory, Coverage c
     }
 
     /// <summary>
-    /// Plans the migrations to run (one step each), so that exactly the given versions are applied. The folder might have a squashed
-    /// baseline, which is one script that replaces many old migrations. That script is used if all the migrations that it replaces are to
-    /// be applied.
+    /// Plans the steps that apply exactly the given versions. The folder might have a squashed baseline: one script that replaces many old
+    /// migrations. The plan uses that script only if the given versions include all of the replaced migrations.
     /// </summary>
     private static List<MigrationStep> PlanReplay(DatabaseStatus scratchStatus, HashSet<string> versions)
     {
@@ -204,7 +202,8 @@ public sealed class DriftCheck(ScratchDatabaseFactory scratchFactory, Coverage c
     /// <summary>Warns if the user asked to compare grants or owners, but the expected schema was stored without them.</summary>
     private void WarnAboutUnrecordedParts(SchemaDescription expected, SchemaDescription actual)
     {
-        // The details need no warning. They are always requested, and only files from dbwrap 0.1.0 lack them.
+        // Coverage.Details (comments, tuning options and so on) needs no warning. That part is always requested, and only files from dbwrap
+        // 0.1.0 lack it.
         var requestedParts = coverage & actual.Coverage & ~Coverage.Details;
         var unrecordedParts = requestedParts & ~expected.Coverage;
         foreach (var part in unrecordedParts.ListParts())

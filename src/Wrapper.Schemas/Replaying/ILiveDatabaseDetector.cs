@@ -1,7 +1,7 @@
 namespace Wrapper.Schemas.Replaying;
 
 /// <summary>
-/// Recognises the address of the application's real (live) database in environment variables and in the text of scripts. PostgreSQL
+/// Recognises the address of the application's real (live) database. It searches environment variables and the text of scripts. PostgreSQL
 /// and SQLite each have an implementation.
 /// </summary>
 /// <remarks>

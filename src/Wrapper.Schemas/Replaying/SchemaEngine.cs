@@ -7,8 +7,8 @@ using Wrapper.Schemas.Linting;
 namespace Wrapper.Schemas.Replaying;
 
 /// <summary>
-/// The features of one database engine, such as PostgreSQL or SQLite, that deal with whole schemas: describing, comparing, linting and
-/// dumping them. Each engine has one subclass, which commands such as <c>describe</c>, <c>drift</c>, <c>lint</c> and <c>squash</c> use.
+/// The schema features of one database engine, such as PostgreSQL or SQLite. Each engine has one subclass. The commands <c>describe</c>,
+/// <c>drift</c>, <c>lint</c> and <c>squash</c> use it.
 /// </summary>
 /// <remarks>
 /// Several of these features need a scratch database. That is an empty, temporary database in which dbwrap runs the migrations to

@@ -12,8 +12,8 @@ public sealed class ScratchDatabase(IDatabase database, Action remove) : IDispos
     public IDatabase Database { get; } = database;
 
     /// <summary>
-    /// A function that takes this database's schema and returns it without the unused prerequisites. A prerequisite is an object, such as
-    /// an extension, that dbwrap created before the migrations ran, in case they need it. The default function removes nothing.
+    /// Removes unused prerequisites from a description of this database. A prerequisite is an object, such as an extension, that dbwrap
+    /// created in advance because the migrations might need it. The default delegate removes nothing.
     /// </summary>
     public Func<SchemaDescription, SchemaDescription> RemoveUnusedPrerequisites { get; set; } = description => description;
 

@@ -12,7 +12,7 @@ namespace Wrapper.Schemas.Replaying;
 /// The caller passes a function, which receives a <see cref="Migrator"/> for the scratch database. This class creates the database
 /// before the function runs, and removes the database afterwards, also after an error or a stop signal.
 /// </remarks>
-/// <param name="LiveMigrator">The migrator of the live database. The migrator of a scratch database takes its settings from it.</param>
+/// <param name="LiveMigrator">The migrator of the live database. The migrator of a scratch database copies its settings.</param>
 /// <param name="ScratchServer">The database that <c>--scratch-url</c> names, or null to use the server of the live database.</param>
 public sealed record ScratchDatabaseFactory(SchemaEngine Engine, Migrator LiveMigrator, IDatabase? ScratchServer)
 {
@@ -33,8 +33,8 @@ public sealed record ScratchDatabaseFactory(SchemaEngine Engine, Migrator LiveMi
     }
 
     /// <summary>
-    /// Migrates a scratch database and returns the resulting schema. The scratch database first gets what the live database had before its
-    /// first migration, such as extensions that an administrator installed.
+    /// Migrates a scratch database and returns the resulting schema. The scratch database is prepared first. It gets the objects that the
+    /// live database had before any migration, such as extensions that an administrator installed.
     /// </summary>
     /// <param name="migrations">The migrations that <paramref name="migrate"/> is going to run.</param>
     public SchemaDescription MigrateAndDescribe(MigrationFolder folder, IEnumerable<Migration> migrations, Action<Migrator> migrate)
@@ -102,6 +102,8 @@ public sealed record ScratchDatabaseFactory(SchemaEngine Engine, Migrator LiveMi
     {
         // The engine needs a connection to some existing database in order to create a new database on the same server.
         var existingDatabase = ScratchServer ?? LiveMigrator.Connector.GetDatabaseFor(DatabaseAccess.Write);
+
+        // Only this migrator's connector is needed. It connects to the existing database, since there is no scratch database yet.
         var serverConnector = LiveMigrator.ForScratchDatabase(existingDatabase, folder).Connector;
         try
         {

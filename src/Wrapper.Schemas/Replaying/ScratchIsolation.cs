@@ -3,8 +3,8 @@ using System.Collections;
 namespace Wrapper.Schemas.Replaying;
 
 /// <summary>
-/// Keeps a script or Python migration away from the application's live database while the migration runs for a temporary scratch
-/// database. Such a migration can open its own connection, and would otherwise change the live database a second time.
+/// Prevents a script or Python migration from connecting to the application's live database. dbwrap sometimes runs the migrations again in
+/// a temporary (scratch) database. A script opens its own connection, so it could change the live database a second time.
 /// </summary>
 /// <remarks>
 /// There are two protections. <see cref="GetEnvironmentChanges"/> changes the environment variables that lead to the live database.
@@ -19,14 +19,14 @@ public sealed class ScratchIsolation(IReadOnlyList<ILiveDatabaseDetector> detect
     private const int FileSizeLimitInBytes = 1024 * 1024;
 
     /// <summary>
-    /// Code that reads an environment variable in the shell, Python, JavaScript or Ruby. On a line with such code, the live address is
-    /// only the default for the variable, as in <c>${DB_NAME:-shop}</c>.
+    /// Fragments of shell, Python, JavaScript and Ruby code that read an environment variable. If a line contains such a fragment, a live
+    /// address on that line is assumed to be only a default, as in <c>${DB_NAME:-shop}</c>.
     /// </summary>
     private static readonly string[] VariableLookups = [":-", ":=", "environ", "getenv", "process.env", "ENV[", "ENV.fetch"];
 
     /// <summary>
-    /// Returns the changes to the environment for a program that has to use the scratch database. These are the given variables, and
-    /// an entry for every other variable of this process that leads to the live database. A null value removes the variable.
+    /// Returns the changes to the environment for a program that has to use the scratch database. The result contains the given variables.
+    /// It also overrides every other variable of this process that points to the live database. A null value removes the variable.
     /// </summary>
     /// <param name="scratchVariables">The variables that lead to the scratch database, such as <c>DATABASE_URL</c>.</param>
     public Dictionary<string, string?> GetEnvironmentChanges(IReadOnlyDictionary<string, string?> scratchVariables)
@@ -69,7 +69,8 @@ public sealed class ScratchIsolation(IReadOnlyList<ILiveDatabaseDetector> detect
                 return "";
             }
 
-            // A pipe or a device has a size of zero, and so is never opened. Reading it could block, or take away another reader's data.
+            // A pipe or a device has a size of zero, and so is never opened. Reading it could block, or consume data that another reader
+            // needs.
             var linkTarget = (FileInfo?)File.ResolveLinkTarget(path, returnFinalTarget: true);
             var file = linkTarget ?? new FileInfo(path);
             if (file.Length is 0 or >= FileSizeLimitInBytes)

@@ -3,14 +3,13 @@ using Wrapper.Migrations.Waiting;
 namespace Wrapper.Schemas.Replaying;
 
 /// <summary>
-/// Tells the code for a database engine (PostgreSQL or SQLite) how to create a scratch database, which is an empty, temporary database in
-/// which dbwrap tries out the migrations. <see cref="ScratchDatabaseFactory"/> passes the request to
-/// <see cref="SchemaEngine.CreateScratch"/>.
+/// The options for creating a scratch database. That is an empty, temporary database in which dbwrap tests the migrations.
+/// <see cref="ScratchDatabaseFactory"/> passes the request to <see cref="SchemaEngine.CreateScratch"/>.
 /// </summary>
 /// <param name="ServerConnector">Connects to an existing database on the server where the scratch database is to be created.</param>
 /// <param name="IsFromScratchUrl">
-/// Whether the user has named that database with <c>--scratch-url</c>. If the login is not allowed to create databases, the engine can then
-/// use that database itself as the scratch database. If this is false, that database is the application's live database.
+/// Whether the existing database comes from <c>--scratch-url</c>. Otherwise it is the application's live database. If the login cannot
+/// create databases, the engine can use the database from <c>--scratch-url</c> directly as the scratch database.
 /// </param>
 /// <param name="MustBeShared">
 /// Whether the scratch database must not be in memory, because other programs have to open it or because it has to behave like a file.

@@ -3,9 +3,9 @@ using Wrapper.Migrations.Waiting;
 namespace Wrapper.Schemas.Replaying;
 
 /// <summary>
-/// Describes the application's real (live) database to the code that creates a scratch database, which is a temporary database for trying
-/// out the migrations. Migrations might rely on things that an administrator prepared in the live database, such as extensions. The code
-/// for the database engine copies those things into the scratch database before the migrations run there.
+/// The application's real (live) database, as the source for preparing a scratch database. A scratch database is a temporary database in
+/// which dbwrap tests the migrations. Migrations might rely on things that an administrator prepared in the live database, such as
+/// extensions. The code for the database engine copies those things into the scratch database before the migrations run there.
 /// </summary>
 /// <param name="Connector">Connects to the live database.</param>
 /// <param name="Reader">Finds dbwrap's own tables in the live database.</param>

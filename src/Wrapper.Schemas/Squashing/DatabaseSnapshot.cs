@@ -9,7 +9,9 @@ namespace Wrapper.Schemas.Squashing;
 /// check that its new script produces the same database as the migrations that the script replaces.
 /// </summary>
 /// <param name="Tables">The rows of each table.</param>
-/// <param name="StateStatements">The statements that restore what is neither schema nor rows, such as the positions of sequences.</param>
+/// <param name="StateStatements">
+/// The statements that restore any state besides the schema and the rows, such as the positions of sequences.
+/// </param>
 internal sealed record DatabaseSnapshot(SchemaDescription Schema, IReadOnlyList<SeededTable> Tables, IReadOnlyList<string> StateStatements)
 {
     private const int MaxSchemaDifferencesInMessage = 3;

@@ -3,8 +3,8 @@ using Wrapper.Schemas.Dumps;
 namespace Wrapper.Schemas.Squashing;
 
 /// <summary>
-/// The values that migrations insert and that differ on every run, such as random keys. <see cref="Squasher"/> needs to know them
-/// when it replaces old migrations with one script.
+/// Inserted values that differ on every run of the migrations, such as random keys. <see cref="Squasher"/> needs to know them when it
+/// replaces old migrations with one script.
 /// </summary>
 /// <remarks>
 /// If the script contained such a value as a constant, every new database would get the same "random" key. This class finds the values

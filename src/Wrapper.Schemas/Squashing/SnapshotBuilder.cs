@@ -5,9 +5,9 @@ using Wrapper.Schemas.Replaying;
 namespace Wrapper.Schemas.Squashing;
 
 /// <summary>
-/// Runs the migrations of a folder in a scratch database (an empty, temporary database) and reads everything that they produced.
-/// <see cref="Squasher"/> replaces old migrations with one script. It calls this class several times, first for the old migrations and then
-/// for the new script, and compares the results. Each call is called a build.
+/// Runs migrations in an empty, temporary (scratch) database, and returns a snapshot of the result. <see cref="Squasher"/> replaces old
+/// migrations with one script. It calls this class several times, first for the old migrations and then for the new script, and compares
+/// the results. Each call is called a build.
 /// </summary>
 /// <param name="originalMigrations">The migrations that the script replaces.</param>
 internal sealed class SnapshotBuilder(ScratchDatabaseFactory scratchFactory, IReadOnlyList<Migration> originalMigrations, IDumper dumper)
@@ -28,7 +28,7 @@ internal sealed class SnapshotBuilder(ScratchDatabaseFactory scratchFactory, IRe
         context.Log.Information("Building a scratch database from {Way}", sourceDescription);
         try
         {
-            // The starting point has the database's date and time, by which values such as now() are recognised later.
+            // Read the database's date and time before the migrations run. They are needed later to recognise values that came from now().
             var startingPoint = scratchMigrator.Connector.Read(dumper.ReadStartingPoint);
             scratchMigrator.Run(PlanAllMigrations);
             return scratchMigrator.Connector.Read(connection => ReadSnapshot(connection, scratchMigrator.Reader, startingPoint));
@@ -68,7 +68,7 @@ internal sealed class SnapshotBuilder(ScratchDatabaseFactory scratchFactory, IRe
         var schema = scratchFactory.Engine.Describe(connection, stateTables);
         var tables = tablesAsRead.Select(table => ReplaceTodayWithCurrentDate(table, startingPoint.Date)).ToList();
 
-        // These statements restore what is neither schema nor rows, such as the positions of sequences.
+        // These statements restore any state besides the schema and the rows, such as the positions of sequences.
         var stateStatements = dumper.ReadStateStatements(connection, stateTables);
 
         SchemaScriptOfFirstBuild ??= dumper.DumpSchema(connection.Database, connection, stateTables, startingPoint);
@@ -77,8 +77,8 @@ internal sealed class SnapshotBuilder(ScratchDatabaseFactory scratchFactory, IRe
 
     /// <summary>
     /// Replaces today's date with <c>CURRENT_DATE</c> where the migrations most likely inserted "the current date". Comparing two builds
-    /// cannot find such values, because both builds run on the same day. The date is replaced only in a column that has no other value,
-    /// and only if no migration contains the date as text.
+    /// cannot find such values, because both builds run on the same day. The date is replaced only if the column has no other value except
+    /// NULL. The date is kept if any migration contains it as text.
     /// </summary>
     private SeededTable ReplaceTodayWithCurrentDate(SeededTable table, string today)
     {

@@ -7,7 +7,9 @@ namespace Wrapper.Schemas.Squashing;
 /// </summary>
 public static class SquashRange
 {
-    /// <summary>Throws unless the folder is in dbwrap's own format. Other migration tools would not understand a squashed folder.</summary>
+    /// <summary>
+    /// Throws unless the folder is in dbwrap's own ("native") format. Other migration tools would not understand a squashed folder.
+    /// </summary>
     public static void RequireNativeFormat(MigrationFolder folder)
     {
         if (folder.Format is not NativeFormat)

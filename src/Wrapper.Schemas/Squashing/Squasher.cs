@@ -6,8 +6,8 @@ using Wrapper.Schemas.Replaying;
 namespace Wrapper.Schemas.Squashing;
 
 /// <summary>
-/// Does the work of <c>dbwrap squash</c>: it creates one SQL script that replaces many old migrations, and checks that the script
-/// produces the same database as they do. This class changes neither the migration folder nor the live database.
+/// Implements <c>dbwrap squash</c>, which replaces many old migrations with one SQL script. This class creates the script, and checks that
+/// the script produces the same database as the migrations. This class changes neither the migration folder nor the live database.
 /// </summary>
 /// <remarks>
 /// The work is done in three scratch databases, which are empty, temporary databases. Filling one of them is called a build:
@@ -22,7 +22,7 @@ public sealed class Squasher(ScratchDatabaseFactory scratchFactory, IReadOnlyLis
 {
     /// <summary>
     /// The pause between the first two builds. A clock that counts whole seconds has to advance between them. Otherwise a value that
-    /// depends on the time would be equal in both builds, and would be taken for a constant.
+    /// depends on the time would be equal in both builds, and would be interpreted as a constant.
     /// </summary>
     private static readonly TimeSpan PauseBetweenBuilds = TimeSpan.FromMilliseconds(1050);
 
@@ -85,7 +85,7 @@ public sealed class Squasher(ScratchDatabaseFactory scratchFactory, IReadOnlyLis
         return new SecondBuildResult(varyingValues, CanMovePrograms: false);
     }
 
-    /// <summary>Returns null if the programs fail or give another result when they run from another folder.</summary>
+    /// <summary>Returns null if the programs fail or produce a different result when they run from another folder.</summary>
     private NondeterministicValues? TryRebuildWithMovedPrograms(DatabaseSnapshot firstBuild)
     {
         try
@@ -126,6 +126,7 @@ public sealed class Squasher(ScratchDatabaseFactory scratchFactory, IReadOnlyLis
 
     private SourceText CreateScript(DatabaseSnapshot snapshot)
     {
+        // The first build has already run, so its schema script is not null.
         var schemaScript = snapshotBuilder.SchemaScriptOfFirstBuild!;
         var dialect = snapshot.Schema.Engine.Dialect;
 
@@ -150,6 +151,7 @@ public sealed class Squasher(ScratchDatabaseFactory scratchFactory, IReadOnlyLis
     /// <summary>Builds a database from the script, and throws if it differs from the database that the migrations produced.</summary>
     private void VerifyScript(SourceText script, DatabaseSnapshot expectedSnapshot, NondeterministicValues varyingValues)
     {
+        // A SquashedBaseline makes the new database run the script instead of the migrations that the script replaces.
         var scriptAsMigration = SquashScript.Read(script).Script;
         var squashedFolder = CreateFolder(migrations, new SquashedBaseline(scriptAsMigration, migrations));
         var scriptBuild = snapshotBuilder.Build(squashedFolder, "the squash script");

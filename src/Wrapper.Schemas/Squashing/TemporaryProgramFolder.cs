@@ -1,13 +1,13 @@
 namespace Wrapper.Schemas.Squashing;
 
 /// <summary>
-/// An empty, temporary folder from which <see cref="Squasher"/> runs copies of the migrations that are programs, such as shell or Python
-/// scripts. Disposing this object deletes the folder.
+/// A temporary folder for copies of program migrations, such as shell or Python scripts. <see cref="Squasher"/> runs the copies from here.
+/// Disposing this object deletes the folder.
 /// </summary>
 /// <remarks>
 /// <c>dbwrap squash</c> replaces old migrations with one script, and then moves their files into an archive folder. A program might look
 /// for data files or modules next to its own file, and would then stop working. dbwrap therefore moves the programs only if they have
-/// given the same result when they ran from this folder.
+/// produced the same result when they ran from this folder.
 /// </remarks>
 internal sealed class TemporaryProgramFolder : IDisposable
 {
@@ -27,7 +27,8 @@ internal sealed class TemporaryProgramFolder : IDisposable
         var copyPath = Path.Join(folder.FullName, migration.Name);
         File.Copy(migration.Path, copyPath);
 
-        // The body says how a migration runs. LoadUp is the function that returns the body, so the copy gets a new function.
+        // The body says how a migration runs. LoadUp is the function that returns the body, so the copied migration needs a LoadUp that
+        // returns the new body.
         MigrationBody bodyOfCopy = body is PythonBody pythonBody
             ? pythonBody with { Source = new SourceText(copyPath, pythonBody.Source.Bytes) }
             : new ExecutableBody(copyPath);

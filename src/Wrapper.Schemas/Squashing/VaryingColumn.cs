@@ -12,7 +12,7 @@ internal sealed class VaryingColumn
 {
     private const int RandomUuidVersion = 4;
 
-    /// <summary>Two times that are closer than this are both taken for "the time at which the migration ran".</summary>
+    /// <summary>Two timestamps that differ by less than this are both interpreted as "the time at which the migration ran".</summary>
     private static readonly TimeSpan MaxTimeBetweenRuns = TimeSpan.FromHours(1);
 
     /// <summary>The column's table, as the first run left it.</summary>
@@ -62,7 +62,7 @@ internal sealed class VaryingColumn
     /// <summary>Whether a value is a date or a timestamp, such as <c>'2026-01-31 12:00:00'</c>.</summary>
     public static bool IsTime(string value) => ParseTime(value) is not null;
 
-    /// <summary>Whether a table from any run is this column's table.</summary>
+    /// <summary>Whether the given table is this column's table. The given table can come from any run.</summary>
     public bool BelongsTo(SeededTable otherTable) => otherTable.SqlName == table.SqlName && otherTable.Columns.Count == table.Columns.Count;
 
     /// <summary>

@@ -1,8 +1,8 @@
 namespace Wrapper.Migrations.Sql.Lexing;
 
 /// <summary>
-/// The ways in which database engines differ when they cut SQL into tokens and turn a token into a name. Each engine has one instance.
-/// The defaults are those of the SQL standard.
+/// The engine-specific rules for splitting SQL into tokens and for reading names. Each engine has one instance. The defaults are those of
+/// the SQL standard.
 /// </summary>
 public sealed record LexicalRules
 {
@@ -29,10 +29,10 @@ public sealed record LexicalRules
     /// <summary>Whether <c>[users]</c> is a name.</summary>
     public bool HasBracketNames { get; init; }
 
-    /// <summary>Whether the string <c>'users'</c> counts as a name in a place where only a name can stand.</summary>
+    /// <summary>Whether the string <c>'users'</c> counts as a name in a place where only a name is allowed.</summary>
     public bool AcceptsStringsAsNames { get; init; }
 
-    /// <summary>Whether <c>"Users"</c> and <c>users</c> are the same name. The case of a name without quotes never counts.</summary>
+    /// <summary>Whether <c>"Users"</c> and <c>users</c> are the same name. The case of a name without quotes never matters.</summary>
     public bool IgnoresCaseOfQuotedNames { get; init; }
 
     /// <summary>The length, in bytes of UTF-8, to which the engine cuts a longer name.</summary>

@@ -2,8 +2,8 @@ namespace Wrapper.Migrations.Sql.Lexing;
 
 /// <summary>
 /// Cuts SQL into tokens by the lexical rules of one database engine. The lexer knows quotes and comments, but no keywords. It accepts any
-/// bytes, never throws, and moves forward with every token. For example, <c>a.b = 'x' -- c</c> gives a word, a symbol, a word,
-/// a symbol, a string and a comment.
+/// bytes, never throws, and moves forward with every token. For example, <c>a.b = 'x' -- c</c> produces a word, a symbol, a word, a symbol,
+/// a string and a comment.
 /// </summary>
 /// <param name="end">The offset at which the lexer stops, as if the text ended there.</param>
 public sealed class SqlLexer(byte[] text, LexicalRules rules, int end)
@@ -150,7 +150,7 @@ public sealed class SqlLexer(byte[] text, LexicalRules rules, int end)
         return depth == 0 ? TokenKind.Comment : TokenKind.Unterminated;
     }
 
-    /// <summary>Moves past a string or a name in which a doubled quote stands for the quote itself.</summary>
+    /// <summary>Moves past a string or a name in which a doubled quote represents the quote itself.</summary>
     private TokenKind ScanQuoted(char quote, TokenKind kind)
     {
         while (TrySkipPast([(byte)quote]))
@@ -167,7 +167,7 @@ public sealed class SqlLexer(byte[] text, LexicalRules rules, int end)
         return TokenKind.Unterminated;
     }
 
-    /// <summary>Moves past a string in which both <c>\'</c> and <c>''</c> stand for a quote.</summary>
+    /// <summary>Moves past a string in which both <c>\'</c> and <c>''</c> represent a quote.</summary>
     private TokenKind ScanEscapeString()
     {
         while (true)
@@ -195,8 +195,8 @@ public sealed class SqlLexer(byte[] text, LexicalRules rules, int end)
     }
 
     /// <summary>
-    /// Moves past the opening quote of a string that continues the previous string. In SQL, <c>E'a'</c> with <c>'b'</c> on the next line
-    /// is one string, so a backslash escapes in the second half too. Only white space and line comments can stand between the halves.
+    /// Moves past the opening quote of a string that continues the previous string. In SQL, <c>E'a'</c> with <c>'b'</c> on the next line is
+    /// one string, so a backslash escapes in the second half too. Only white space and line comments can appear between the halves.
     /// </summary>
     private bool TrySkipToContinuation()
     {

@@ -5,15 +5,15 @@ using Wrapper.Migrations.Sql.TextFiles;
 namespace Wrapper.Migrations.Sql.Lexing;
 
 /// <summary>
-/// Brings SQL names into their normal form, in which two spellings of one name are equal strings. The normal form has no quotes, is
-/// in lower case wherever the database engine ignores case, and is no longer than the engine allows. For example, <c>Users</c> becomes
-/// <c>users</c> on every engine, while <c>"Users"</c> keeps its capital on an engine where the case of a quoted name counts.
+/// Normalizes SQL names, so that two spellings of one name become equal strings. The normal form has no quotes, is in lower case wherever
+/// the database engine ignores case, and is no longer than the engine allows. For example, <c>Users</c> becomes <c>users</c> on every
+/// engine, while <c>"Users"</c> stays <c>Users</c> if the engine's quoted names are case-sensitive.
 /// </summary>
 public static class SqlNames
 {
     private const string UnicodeEscapePrefix = "U&";
 
-    /// <summary>Returns the name that a token stands for, or null if the token cannot be a name.</summary>
+    /// <summary>Returns the name that a token represents, or null if the token cannot be a name.</summary>
     public static string? FromToken(byte[] text, Token token, LexicalRules rules)
     {
         var isQuotedName = token.Kind == TokenKind.QuotedIdentifier || (token.Kind == TokenKind.Text && rules.AcceptsStringsAsNames);
@@ -50,7 +50,7 @@ public static class SqlNames
         return new string(characters);
     }
 
-    /// <summary>Removes the quotes of a name or a plain string: <c>"a""b"</c> becomes <c>a"b</c>.</summary>
+    /// <summary>Removes the quotes of a name or an ordinary string: <c>"a""b"</c> becomes <c>a"b</c>.</summary>
     public static string Unquote(string quotedText)
     {
         if (quotedText.StartsWith(UnicodeEscapePrefix, StringComparison.OrdinalIgnoreCase))
@@ -78,7 +78,7 @@ public static class SqlNames
 
         var bytes = Encoding.UTF8.GetBytes(name);
 
-        // The cut must not fall inside a character of several bytes.
+        // Do not cut inside a character of several bytes. The SourceText is needed only for its helper method, so its path is empty.
         var end = new SourceText("", bytes).FindCharacterStart(rules.MaxNameBytes);
         return Encoding.UTF8.GetString(bytes, 0, end);
     }

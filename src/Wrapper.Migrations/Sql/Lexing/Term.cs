@@ -1,7 +1,7 @@
 namespace Wrapper.Migrations.Sql.Lexing;
 
 /// <summary>
-/// A SQL token together with its text. Terms are used for short SQL that is held in a string, such as a column's default. So
+/// A SQL token together with its text. Terms are used for short SQL that is stored in a string, such as a column's default. So
 /// <paramref name="Start"/> and <paramref name="End"/> are character indexes in that string, and not byte offsets.
 /// </summary>
 /// <param name="Text">The token as it is written.</param>

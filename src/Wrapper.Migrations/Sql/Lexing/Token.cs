@@ -1,6 +1,6 @@
 namespace Wrapper.Migrations.Sql.Lexing;
 
-/// <summary>The sorts of token that <see cref="SqlLexer"/> tells apart.</summary>
+/// <summary>The kinds of token that <see cref="SqlLexer"/> distinguishes.</summary>
 public enum TokenKind
 {
     /// <summary>There is no more text.</summary>

@@ -25,7 +25,9 @@ public enum ColumnGeneration
 /// <summary>A column as a statement defines it, such as <c>team int NOT NULL REFERENCES teams</c>.</summary>
 public sealed record ColumnDefinition(string Name, DataType Type)
 {
-    /// <summary>Whether the definition itself forbids nulls. What a key or a type implies is not included.</summary>
+    /// <summary>
+    /// Whether the definition itself forbids nulls. A NOT NULL that only follows from a primary key or from the type does not count.
+    /// </summary>
     public bool IsNotNull { get; init; }
 
     /// <summary>Whether the column has a default other than null.</summary>

@@ -29,6 +29,6 @@ public sealed record ConstraintDefinition(string? Name, ConstraintKind Kind)
     /// <summary>Whether the rows that are already in the table are left unchecked.</summary>
     public bool SkipsValidation { get; init; }
 
-    /// <summary>Whether a key takes over an index that exists already, so that no index has to be built.</summary>
+    /// <summary>Whether a key uses an index that exists already, so that no index has to be built.</summary>
     public bool UsesExistingIndex { get; init; }
 }

@@ -35,7 +35,7 @@ public sealed record CreateTable(QualifiedName Name) : CreateObject(SqlObjectKin
     /// <summary>Whether the table keeps its rows in partitions.</summary>
     public bool IsPartitioned { get; init; }
 
-    /// <summary>The table of which the new table is a partition, or null.</summary>
+    /// <summary>The parent table if the new table is a partition. Otherwise null.</summary>
     public QualifiedName? PartitionOf { get; init; }
 
     public OnCommitAction OnCommit { get; init; }
@@ -47,7 +47,7 @@ public sealed record CreateRoutine(SqlObjectKind Kind, QualifiedName Name) : Cre
     /// <summary>The routine's parameters, or null if the statement has no list of parameters.</summary>
     public RoutineSignature? Signature { get; init; }
 
-    /// <summary>Whether the function can return another value at each call.</summary>
+    /// <summary>Whether the function can return a different value at each call.</summary>
     public bool IsVolatile { get; init; }
 
     /// <summary>Whether only triggers can call the function.</summary>
@@ -60,7 +60,7 @@ public sealed record RoutineSignature(IReadOnlyList<DataType> ParameterTypes, in
 
 /// <summary>Builds an index on a table.</summary>
 /// <param name="Name">The name of the table.</param>
-/// <param name="IndexName">The name of the index, which lies in the table's schema. Null if the engine chooses the name.</param>
+/// <param name="IndexName">The name of the index, which is in the table's schema. Null if the engine chooses the name.</param>
 public sealed record CreateIndex(QualifiedName Name, string? IndexName) : Operation(SqlObjectKind.Table, Name)
 {
     public bool IfNotExists { get; init; }

@@ -25,14 +25,14 @@ public sealed record DropObject(SqlObjectKind Kind, QualifiedName Name) : Operat
     public RoutineSignature? Signature { get; init; }
 }
 
-/// <summary>Gives an object a new name, or moves the object to another schema.</summary>
+/// <summary>Renames an object, or moves the object to another schema.</summary>
 public sealed record RenameObject(SqlObjectKind Kind, QualifiedName Name, QualifiedName NewName) : Operation(Kind, Name);
 
 /// <summary>Renames one value of an enumerated type.</summary>
 /// <param name="Value">The old value as it is written, with its quotes.</param>
 public sealed record RenameEnumValue(QualifiedName Name, string Value) : Operation(SqlObjectKind.Type, Name);
 
-/// <summary>Changes the columns, constraints or options of a table, or of an object that has columns as a table has.</summary>
+/// <summary>Changes the columns, constraints or options of a table, or of a similar object such as a view.</summary>
 public sealed record AlterTable(SqlObjectKind Kind, QualifiedName Name, IReadOnlyList<TableAction> Actions) : Operation(Kind, Name)
 {
     public bool IfExists { get; init; }

@@ -7,7 +7,7 @@ namespace Wrapper.Migrations.Sql.Operations;
 /// <param name="Schema">Null if the SQL names no schema, as in <c>DROP TABLE users</c>.</param>
 public sealed record QualifiedName(string? Schema, string Name)
 {
-    /// <summary>Stands in where a statement names no object, as in a command that works on every table.</summary>
+    /// <summary>The name to use if a statement names no object, as in a command that works on every table.</summary>
     public static QualifiedName None { get; } = new(null, "");
 
     /// <summary>Whether the name is known to mean a temporary object, which only the current session can see.</summary>

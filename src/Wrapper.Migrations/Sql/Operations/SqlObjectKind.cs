@@ -1,6 +1,6 @@
 namespace Wrapper.Migrations.Sql.Operations;
 
-/// <summary>The kinds of database object whose creation, renaming and removal the analysis of a statement reports.</summary>
+/// <summary>The kinds of database object that dbwrap recognises in SQL statements.</summary>
 public enum SqlObjectKind
 {
     Table,

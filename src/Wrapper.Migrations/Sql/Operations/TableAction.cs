@@ -19,17 +19,17 @@ public sealed record DropColumn(string ColumnName) : ColumnAction(ColumnName);
 
 public sealed record RenameColumn(string ColumnName, string NewName) : ColumnAction(ColumnName);
 
-/// <param name="HasConversion">Whether the statement gives an expression that computes each new value from the old value.</param>
+/// <param name="HasConversion">Whether the statement has an expression that computes each new value from the old value.</param>
 public sealed record ChangeColumnType(string ColumnName, DataType NewType, bool HasConversion) : ColumnAction(ColumnName);
 
 public sealed record SetNotNull(string ColumnName) : ColumnAction(ColumnName);
 
 public sealed record DropNotNull(string ColumnName) : ColumnAction(ColumnName);
 
-/// <summary>Gives a column a default or an identity, so that an insert can leave the column out.</summary>
+/// <summary>Adds a default or an identity to a column, so that an insert can leave the column out.</summary>
 public sealed record SetDefault(string ColumnName) : ColumnAction(ColumnName);
 
-/// <summary>Takes the default or the identity from a column.</summary>
+/// <summary>Removes the default or the identity from a column.</summary>
 public sealed record DropDefault(string ColumnName) : ColumnAction(ColumnName);
 
 public sealed record AddConstraint(ConstraintDefinition Constraint) : TableAction;
@@ -39,11 +39,11 @@ public sealed record DropConstraint(string ConstraintName) : TableAction;
 /// <summary>Checks the existing rows against a constraint that was added without that check.</summary>
 public sealed record ValidateConstraint(string ConstraintName) : TableAction;
 
-/// <summary>Moves the table to another kind or place of storage, for which every row is written again.</summary>
+/// <summary>Changes how or where the table is stored, as <c>SET TABLESPACE</c> does. Every row is written again.</summary>
 public sealed record ChangeStorage : TableAction;
 
-/// <summary>Changes a column or a constraint in some other way, which touches no row and no name that queries use.</summary>
+/// <summary>Any other change to a column or a constraint. It changes no row, and it renames nothing that queries use.</summary>
 public sealed record ChangeDefinition : TableAction;
 
-/// <summary>Makes a partition of the table a table of its own.</summary>
+/// <summary>Turns a partition into an independent table.</summary>
 public sealed record DetachPartition(QualifiedName Partition, bool IsConcurrent) : TableAction;

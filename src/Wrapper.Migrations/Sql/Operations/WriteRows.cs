@@ -20,7 +20,7 @@ public sealed record WriteRows(RowChange Change, QualifiedName Name) : Operation
     /// <summary>Whether the statement deletes the existing rows that have the same key as a row that it writes.</summary>
     public bool ReplacesConflictingRows { get; init; }
 
-    /// <summary>Whether the write stands in parentheses inside a <c>WITH</c> clause, and so is not the statement's main work.</summary>
+    /// <summary>Whether the write appears in parentheses inside a <c>WITH</c> clause, and so is not the statement's main work.</summary>
     public bool IsInWithClause { get; init; }
 
     /// <summary>How many bytes after the start of the statement the write begins.</summary>

@@ -13,9 +13,9 @@ public enum Lifetime
 public readonly record struct TokenReplacement(Token Token, string Text);
 
 /// <summary>
-/// Something that a statement sets up for later statements and that the database does not store, such as a temporary table, a lock
-/// or a setting. dbwrap must know about these effects when it commits a file in several parts, and when it resumes a file in a new
-/// session, because the effect might then be gone while a later statement still needs it.
+/// Session state that a statement creates, such as a temporary table, a lock or a setting. The database does not store this state
+/// permanently. It can be lost when dbwrap commits a file in several parts, or resumes the file in a new session. dbwrap must know whether
+/// a later statement still needs the state.
 /// </summary>
 /// <param name="Description">How a message names the effect, such as "this lock".</param>
 public sealed record SessionEffect(string Description, Lifetime Lifetime)
@@ -23,11 +23,11 @@ public sealed record SessionEffect(string Description, Lifetime Lifetime)
     /// <summary>The name by which later statements refer to what was set up. Null if it has no name.</summary>
     public string? Name { get; init; }
 
-    /// <summary>Tells whether a later statement of the same script might need the effect.</summary>
+    /// <summary>Returns whether a later statement of the same script might need the effect.</summary>
     public Func<Statement, bool> IsNeededBy { get; init; } = _ => true;
 
     /// <summary>
-    /// Whether the file gives the same result without the effect, as with a timeout. dbwrap runs the file even if such an effect gets
+    /// Whether the file produces the same result without the effect, as with a timeout. dbwrap runs the file even if such an effect gets
     /// lost.
     /// </summary>
     public bool IsDispensable { get; init; }
@@ -36,8 +36,8 @@ public sealed record SessionEffect(string Description, Lifetime Lifetime)
     public bool IsRepeatable { get; init; }
 
     /// <summary>
-    /// The changes to the statement that make the effect last for the session instead of the transaction, such as removing the
-    /// <c>LOCAL</c> of <c>SET LOCAL</c>. The list is empty if the statement has no such form.
+    /// The edits that make the effect last for the whole session. An example is removing <c>LOCAL</c> from <c>SET LOCAL</c>. The list is
+    /// empty if no such edit exists.
     /// </summary>
     public IReadOnlyList<TokenReplacement> SessionWideRewrite { get; init; } = [];
 }

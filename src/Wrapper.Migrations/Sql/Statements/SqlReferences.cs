@@ -3,11 +3,11 @@ using Wrapper.Migrations.Sql.Lexing;
 namespace Wrapper.Migrations.Sql.Statements;
 
 /// <summary>
-/// The names that a piece of SQL refers to, and what the SQL might do, judging by its keywords. Comments are ignored.
+/// The names that occur in a piece of SQL. The keywords among them also indicate what the SQL might do. Comments are ignored.
 /// <para>
-/// There is a strict test and a loose test. <see cref="RefersTo"/> counts only identifiers. <see cref="MayReferTo"/> also counts the
-/// words in strings that might be run as code or taken as a name: code blocks, routine bodies and the arguments of functions. A string
-/// that is only data counts for neither. So <c>EXECUTE 'DROP TABLE users'</c> might refer to <c>users</c>, while
+/// There is a strict test and a loose test. <see cref="RefersTo"/> counts only identifiers. <see cref="MayReferTo"/> also counts the words
+/// in strings that might be run as code or interpreted as a name: code blocks, routine bodies and the arguments of functions. A string that
+/// is only data counts for neither. So <c>EXECUTE 'DROP TABLE users'</c> might refer to <c>users</c>, while
 /// <c>INSERT INTO log VALUES ('users')</c> does not.
 /// </para>
 /// </summary>

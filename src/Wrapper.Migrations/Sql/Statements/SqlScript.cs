@@ -3,13 +3,13 @@ using Wrapper.Migrations.Sql.TextFiles;
 
 namespace Wrapper.Migrations.Sql.Statements;
 
-/// <summary>A comment that stands outside the statements of a script.</summary>
+/// <summary>A comment outside the statements of a script.</summary>
 /// <param name="StatementsBefore">How many statements come before the comment.</param>
 public readonly record struct ScriptComment(Token Token, int StatementsBefore);
 
 /// <summary>
-/// A SQL text that has been split into statements, and the place to ask what those statements do. A statement is analysed when it
-/// is first asked about, and the result is kept. A script belongs to one database, and is not safe to use from several threads.
+/// A SQL text that has been split into statements. <see cref="Analyze"/> describes what each statement does, and caches the result. A
+/// script belongs to one database, and is not safe to use from several threads.
 /// </summary>
 public sealed class SqlScript(SourceText source, SqlSyntax syntax, IReadOnlyList<Statement> statements)
 {
@@ -31,7 +31,7 @@ public sealed class SqlScript(SourceText source, SqlSyntax syntax, IReadOnlyList
 
     public string Text(Statement statement) => Source.Slice(statement.Start, statement.End);
 
-    /// <summary>Tells what one of the script's statements does.</summary>
+    /// <summary>Describes what one of the script's statements does.</summary>
     public StatementAnalysis Analyze(Statement statement)
     {
         if (!analyses.TryGetValue(statement, out var analysis))
@@ -45,8 +45,8 @@ public sealed class SqlScript(SourceText source, SqlSyntax syntax, IReadOnlyList
     }
 
     /// <summary>
-    /// Finds the names that one statement refers to. The result is not kept with the analysis, because the names of every statement
-    /// of a large file would take far more memory than the file.
+    /// Finds the names that one statement refers to. The result is not kept with the analysis, because the names of every statement of a
+    /// large file would need far more memory than the file.
     /// </summary>
     public SqlReferences FindReferences(Statement statement) => Syntax.FindReferences(this, [statement]);
 
@@ -59,8 +59,8 @@ public sealed class SqlScript(SourceText source, SqlSyntax syntax, IReadOnlyList
 
     /// <summary>
     /// Lists, in order, the statements whose work the script does not roll back. A code block, such as <c>DO $$ … $$</c>, is followed by
-    /// the statements inside it. Every name that means a temporary object at its place in the script has
-    /// <see cref="QualifiedName.IsTemporary"/> set. Use this method to learn what the script does to the database.
+    /// the statements inside it. If a name refers to a temporary object at that point of the script, its
+    /// <see cref="QualifiedName.IsTemporary"/> is true. Use this method to learn what the script does to the database.
     /// </summary>
     public IEnumerable<EffectiveStatement> GetEffectiveStatements()
     {
@@ -83,7 +83,7 @@ public sealed class SqlScript(SourceText source, SqlSyntax syntax, IReadOnlyList
         }
     }
 
-    /// <summary>Lists the comments that stand before, between and after the statements.</summary>
+    /// <summary>Lists the comments before, between and after the statements.</summary>
     public IEnumerable<ScriptComment> FindComments()
     {
         var lexer = new SqlLexer(Source.Bytes, Syntax.Rules);

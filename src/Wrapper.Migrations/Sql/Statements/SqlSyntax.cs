@@ -6,7 +6,7 @@ namespace Wrapper.Migrations.Sql.Statements;
 /// <summary>Analyses the statements of one script. Callers use <see cref="SqlScript.Analyze"/>, which keeps the results.</summary>
 public interface IStatementAnalyzer
 {
-    /// <summary>Works out what a statement does. Invalid SQL gives an incomplete analysis, and never an exception.</summary>
+    /// <summary>Determines what a statement does. Invalid SQL produces an incomplete analysis, and never an exception.</summary>
     StatementAnalysis Analyze(Statement statement);
 }
 
@@ -19,9 +19,9 @@ public abstract class SqlSyntax(LexicalRules rules)
     public LexicalRules Rules => rules;
 
     /// <summary>
-    /// An insert that takes the place of rows which are left out of a large file's text. The insert must fail if it is ever run. It must
-    /// also contain a string such as <c>'\'</c>. If a file turns backslash escapes on, that string does not end, and dbwrap notices the
-    /// setting.
+    /// A dummy <c>INSERT</c> statement. dbwrap does not keep the inserts of a very large file in memory, and puts this placeholder in their
+    /// place. The placeholder must fail if it is ever run. It must also contain a string such as <c>'\'</c>. If the file turns backslash
+    /// escapes on, that string never ends. dbwrap then does not find the placeholder, and reads the whole file instead.
     /// </summary>
     public abstract string PlaceholderInsert { get; }
 
@@ -40,14 +40,14 @@ public abstract class SqlSyntax(LexicalRules rules)
     public abstract SqlReferences FindReferencesInCode(string code);
 
     /// <summary>
-    /// Whether a part of a large file has only complete <c>INSERT … VALUES</c> statements, with no keyword or name that earlier inserts
-    /// did not have. dbwrap's checks learn nothing from such a part, so it need not stay in memory.
+    /// Whether a part of a large file only repeats earlier inserts. The part must consist of complete <c>INSERT … VALUES</c> statements,
+    /// and must contain no new keyword or name. dbwrap's checks learn nothing from such a part, so it need not stay in memory.
     /// </summary>
     /// <param name="knownWords">
     /// The words of the inserts since the last statement of another kind. The method updates the set for the next part of the file.
     /// </param>
     public abstract bool OnlyRepeatsInserts(byte[] text, HashSet<string> knownWords);
 
-    /// <summary>Writes a text as a SQL string, for the few statements that take no parameters.</summary>
+    /// <summary>Writes a text as a SQL string, for the few statements that accept no parameters.</summary>
     public virtual string Literal(string text) => $"'{text.Replace("'", "''", StringComparison.Ordinal)}'";
 }

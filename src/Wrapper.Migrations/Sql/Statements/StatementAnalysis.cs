@@ -2,12 +2,14 @@ using Wrapper.Migrations.Sql.Operations;
 
 namespace Wrapper.Migrations.Sql.Statements;
 
-/// <summary>Which existing objects a statement might drop, rename, or make unreachable under their present names.</summary>
+/// <summary>
+/// Which existing objects a statement might remove. Renaming an object, or hiding it from its current name, counts as removing it.
+/// </summary>
 public enum RemovalScope
 {
     None,
 
-    /// <summary>Only objects whose names stand in the statement.</summary>
+    /// <summary>Only objects whose names appear in the statement.</summary>
     NamedObjects,
 
     /// <summary>Any object, because the statement cascades, runs code, or changes where names are looked up.</summary>
@@ -28,8 +30,8 @@ public sealed record NestedStatement(Statement Statement, StatementAnalysis Anal
 public sealed record CodeBlock(Range Body, IReadOnlyList<NestedStatement> Statements);
 
 /// <summary>
-/// What one statement does, as far as its text tells. The database engine's <see cref="IStatementAnalyzer"/> produces the analysis, and all
-/// code outside the engines reads the analysis instead of the SQL.
+/// What one SQL statement does, according to its text. The database engine's <see cref="IStatementAnalyzer"/> produces the analysis. All
+/// other code reads the analysis instead of the SQL.
 /// <para>
 /// For example, <c>CREATE TABLE copy AS SELECT * FROM users</c> has the kind <see cref="StatementKind.Create"/>, the operations
 /// <see cref="CreateTable"/> and <see cref="WriteRows"/> on <c>copy</c>, and <c>users</c> in <see cref="ReadTables"/>.
@@ -47,20 +49,23 @@ public sealed record StatementAnalysis(StatementKind Kind)
     /// <summary>The tables and views from which the statement reads rows as it runs. Defining a view reads nothing.</summary>
     public IReadOnlyList<QualifiedName> ReadTables { get; init; } = [];
 
-    /// <summary>The functions and procedures that a statement calls, if it is a call, holds a query or is procedural code.</summary>
+    /// <summary>
+    /// The functions and procedures that the statement calls. The list is filled only for procedure calls, for procedural code, and for
+    /// statements that contain a query.
+    /// </summary>
     public IReadOnlyList<QualifiedName> CalledRoutines { get; init; } = [];
 
     /// <summary>The statements inside a code block. Null for any other statement, and for a block whose code cannot be read.</summary>
     public CodeBlock? Block { get; init; }
 
-    /// <summary>Whether procedural code might keep the rows that it reads in variables, from where a later insert can take them.</summary>
+    /// <summary>Whether procedural code might store rows in variables. A later insert could copy the rows from those variables.</summary>
     public bool FillsVariables { get; init; }
 
     public TransactionControl Transaction { get; init; } = TransactionControl.None;
 
     public bool CanRunInTransaction { get; init; } = true;
 
-    /// <summary>Whether the statement holds a commit, or calls code that might commit.</summary>
+    /// <summary>Whether the statement contains a commit, or calls code that might commit.</summary>
     public bool MayCommit { get; init; }
 
     /// <summary>Whether the statement makes something that cannot be used before the next commit, such as a new enum value.</summary>
@@ -75,20 +80,20 @@ public sealed record StatementAnalysis(StatementKind Kind)
     public bool SurvivesRollback { get; init; }
 
     /// <summary>
-    /// What the statement sets up for later statements, such as a lock or a temporary table. A plain <see cref="StatementKind.Setting"/>
-    /// is not listed here.
+    /// What the statement sets up for later statements, such as a lock or a temporary table. A statement of the kind
+    /// <see cref="StatementKind.Setting"/> has no entry for its setting.
     /// </summary>
     public IReadOnlyList<SessionEffect> SessionEffects { get; init; } = [];
 
     /// <summary>Whether the statement drops all temporary objects of the session at once.</summary>
     public bool DropsTemporaryObjects { get; init; }
 
-    /// <summary>The new search path, or null if the statement does not plainly set one.</summary>
+    /// <summary>The new search path, or null if the statement's text shows no new search path.</summary>
     public SearchPathChange? SearchPath { get; init; }
 
     /// <summary>
-    /// Is set only if the statement uses the result of the session's last write, as <c>last_insert_rowid()</c> does. The function takes
-    /// an earlier statement, and tells whether that statement produces such a result.
+    /// Null unless the statement uses the result of the session's last write, as <c>last_insert_rowid()</c> does. The delegate receives an
+    /// earlier statement. It returns true if that earlier statement produces such a result.
     /// </summary>
     public Func<Statement, bool>? DependsOnResultOf { get; init; }
 

@@ -23,7 +23,7 @@ public enum StatementKind
     /// </summary>
     Setting,
 
-    /// <summary>Gives up something that the session holds, such as a cursor, a prepared statement or an attached database.</summary>
+    /// <summary>Releases a resource of the session, such as a cursor, a prepared statement or an attached database.</summary>
     SessionCleanup,
 
     /// <summary>Begins, ends or configures a transaction or a savepoint.</summary>
@@ -35,6 +35,8 @@ public enum StatementKind
     /// <summary>Calls a stored procedure.</summary>
     ProcedureCall,
 
-    /// <summary>Is no statement, but the code between two SQL statements of a code block: conditions, loops and assignments.</summary>
+    /// <summary>
+    /// Not a real statement. It represents the code between two SQL statements of a code block: conditions, loops and assignments.
+    /// </summary>
     ProceduralCode,
 }

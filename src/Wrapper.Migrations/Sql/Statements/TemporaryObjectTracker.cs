@@ -3,18 +3,20 @@ using Wrapper.Migrations.Sql.Operations;
 namespace Wrapper.Migrations.Sql.Statements;
 
 /// <summary>
-/// Follows the temporary tables, views, sequences and indexes of a script. While such an object exists, it hides a permanent object
-/// of the same name from every statement that names no schema. So after <c>CREATE TEMP TABLE users (…)</c>, the statement
-/// <c>DROP TABLE users</c> drops the temporary table, and only a second such statement drops the permanent table.
+/// Follows the temporary tables, views, sequences and indexes of a script. A temporary object hides a permanent object of the same name,
+/// unless a statement names the schema. So after <c>CREATE TEMP TABLE users (…)</c>, the statement <c>DROP TABLE users</c> drops the
+/// temporary table, and only a second such statement drops the permanent table.
 /// </summary>
 internal sealed class TemporaryObjectTracker
 {
-    /// <summary>The temporary objects that exist now, by name, each with what happens to the object at a commit.</summary>
+    /// <summary>
+    /// The temporary objects that exist now. The key is the name, and the value says what happens to the object at a commit.
+    /// </summary>
     private readonly Dictionary<string, OnCommitAction> temporaryObjects = [];
 
     /// <summary>
-    /// Marks the names in the next statement that mean temporary objects, and takes note of what the statement creates and drops.
-    /// Call this method for every statement, in order.
+    /// Returns the analysis with <c>IsTemporary</c> set on each name of a temporary object. Also records which temporary objects the
+    /// statement creates and drops. Call this method for every statement, in order.
     /// </summary>
     public StatementAnalysis Resolve(StatementAnalysis analysis)
     {

@@ -3,16 +3,18 @@ using Wrapper.Migrations.Sql.Lexing;
 namespace Wrapper.Migrations.Sql.Streaming;
 
 /// <summary>
-/// A large SQL file is read in parts, and this class chooses the line end at which one part ends. The SQL dialect is not known yet when
-/// the file is read, so the class can only guess where statements end. It tries three places, in this order:
+/// Chooses where one part of a large SQL file ends. Such a file is read part by part. The SQL dialect is not known yet when the file is
+/// read, so the class can only guess where statements end. It tries three places, in this order:
 /// <list type="number">
-/// <item>Before a statement in the second half that starts with the same bytes as the part, such as "INSERT". This is quick, and finds
-/// the end in a long list of inserts.</item>
+/// <item>
+/// Before a statement that starts with the same bytes as the part, such as "INSERT". Only the buffer's second half is searched. This is
+/// quick, and finds the end in a long list of inserts.
+/// </item>
 /// <item>After the last semicolon outside strings and comments. This is slower, because it needs the lexer.</item>
 /// <item>At the last line end, if the part cannot grow any more.</item>
 /// </list>
-/// A part ends just before a line end, but never before its first line end. Without any line feed, the text decoder would wrongly turn
-/// the part's carriage returns into line ends.
+/// A part always ends just before a line end. It must also contain at least one line feed. In a text without line feeds, the decoder would
+/// wrongly interpret carriage returns as line ends.
 /// </summary>
 /// <param name="buffer">The bytes of the file from the start of the part on, before they are decoded.</param>
 /// <param name="length">How many bytes of the buffer are filled.</param>
@@ -29,10 +31,11 @@ internal sealed class PartEndFinder(byte[] buffer, int length)
     private ReadOnlySpan<byte> Text => buffer.AsSpan(0, length);
 
     /// <summary>Returns the length of the part, or null if more of the file has to be read first.</summary>
-    /// <param name="mayGrow">Whether the caller would rather read more than end the part inside a statement.</param>
+    /// <param name="mayGrow">Whether the caller can read more bytes. If not, the part is allowed to end inside a statement.</param>
     public int? FindEnd(bool mayGrow)
     {
-        // Only the first part would have the byte-order mark, so a file in UTF-16 or UTF-32 is never cut.
+        // These bytes begin the byte-order mark of UTF-16 or UTF-32. Later parts would have no mark and could not be decoded. So such a
+        // file is never cut.
         var isUtf16OrUtf32 = Text[0] is 0 or 0xFE or 0xFF;
         if (isUtf16OrUtf32)
         {
@@ -83,8 +86,8 @@ internal sealed class PartEndFinder(byte[] buffer, int length)
 
     private int FindLastStatementEnd()
     {
-        // The lexer stops at the last semicolon that ends a line. The data rows of a COPY rarely have one, so the lexer rarely runs on
-        // them.
+        // The lexer stops at the last semicolon that ends a line. This saves time: the data rows of a COPY rarely end with a semicolon, so
+        // the lexer rarely has to scan them.
         var searchEnd = FindSemicolonAtLineEnd(before: length);
         var lexer = new SqlLexer(buffer, NeutralRules, Math.Max(0, searchEnd));
         var end = NotFound;
@@ -114,7 +117,7 @@ internal sealed class PartEndFinder(byte[] buffer, int length)
         return lineFeed > 0 && Text[lineFeed - 1] == '\r' ? lineFeed - 1 : lineFeed;
     }
 
-    /// <summary>Returns the offset after the last semicolon that ends a line and stands before an offset.</summary>
+    /// <summary>Searches backwards from an offset for a semicolon at the end of a line. Returns the offset after that semicolon.</summary>
     private int FindSemicolonAtLineEnd(int before)
     {
         var semicolon = Text[..before].LastIndexOf((byte)';');

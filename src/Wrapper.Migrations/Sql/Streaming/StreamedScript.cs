@@ -7,18 +7,17 @@ namespace Wrapper.Migrations.Sql.Streaming;
 /// <summary>
 /// A series of inserts that has been left out of a large file's text. The inserts are read from the disk only when they are executed.
 /// </summary>
-/// <param name="PlaceholderOffset">The offset of the placeholder statement that stands in the text instead of the inserts.</param>
+/// <param name="PlaceholderOffset">The offset of the placeholder statement that replaces the inserts in the text.</param>
 /// <param name="Parts">For each part of the series, a function that reads the part from the file.</param>
 public sealed record StreamedSection(int PlaceholderOffset, List<Func<SourceText>> Parts);
 
 /// <summary>
 /// A large SQL file in a form that fits into little memory.
 /// <para>
-/// A file of hundreds of megabytes is nearly always a data load: a few other statements, and then insert after insert. The checks
-/// that dbwrap makes on a migration learn nothing from yet another insert with the same words as the inserts before it. So the parts
-/// of the file that hold only such inserts are left out of <see cref="Source"/>, and one placeholder statement takes the place of
-/// each series of such parts. All checks see the short text. When the migration reaches a placeholder, the parts are read and run one by
-/// one.
+/// A file of hundreds of megabytes is nearly always a data load: a few other statements, and then insert after insert. dbwrap's checks
+/// learn nothing from an insert that differs from earlier inserts only in its values. So the parts of the file that contain only such
+/// inserts are left out of <see cref="Source"/>. One placeholder statement replaces each series of such parts. All checks see the short
+/// text. When the migration reaches a placeholder, the parts are read and run one by one.
 /// </para>
 /// </summary>
 public sealed record StreamedScript(SourceText Source, IReadOnlyList<StreamedSection> StreamedSections)
@@ -55,8 +54,9 @@ public sealed record StreamedScript(SourceText Source, IReadOnlyList<StreamedSec
     }
 
     /// <summary>
-    /// Whether the file runs in one transaction, and the parser finds each placeholder as a statement of its own. Text that only
-    /// looks like inserts might lie inside a trigger, a string, a comment or the rows of a bulk copy.
+    /// Checks two conditions. The file must run in one transaction, and the parser must find each placeholder as a separate statement. The
+    /// second condition fails if the omitted text only looked like inserts. Such text might be inside a trigger, a string, a comment or the
+    /// rows of a <c>COPY</c>.
     /// </summary>
     private bool IsSafeToStream(SqlSyntax syntax)
     {

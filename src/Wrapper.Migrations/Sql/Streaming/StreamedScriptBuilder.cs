@@ -6,8 +6,8 @@ namespace Wrapper.Migrations.Sql.Streaming;
 
 /// <summary>
 /// Puts a <see cref="StreamedScript"/> together from the parts of a large SQL file. A part that only repeats inserts is left out, and is
-/// read from the disk again when it runs. All other parts are kept in memory. Neighbouring parts that are left out form a section, and
-/// one placeholder statement takes the section's place in the kept text.
+/// read from the disk again when it runs. All other parts are kept in memory. Neighbouring parts that are left out form a section, and one
+/// placeholder statement replaces the section in the kept text.
 /// </summary>
 internal sealed class StreamedScriptBuilder(SqlSyntax syntax) : IDisposable
 {

@@ -11,8 +11,8 @@ namespace Wrapper.Migrations.Sql.Streaming;
 public sealed record TextPart(long Position, int Length, SourceText Text, bool EndsAmongSimilarStatements);
 
 /// <summary>
-/// Reads a large file in parts of about a megabyte, so that the file never has to be in memory as a whole. Joined together, the
-/// parts are exactly the text that <see cref="TextFile.Read"/> gives.
+/// Reads a large file in parts of about a megabyte, so that the file never has to be in memory as a whole. Joined together, the parts are
+/// exactly the text that <see cref="TextFile.Read"/> returns.
 /// <para>
 /// A part should end between two statements, because only then can it be run by itself. <see cref="PartEndFinder"/> can only guess
 /// such a place, so code that runs parts by themselves must verify the guess.
@@ -22,7 +22,9 @@ public static class TextParts
 {
     public const int PartBytes = 1024 * 1024;
 
-    /// <summary>A file of up to this size is read whole. A part grows to this size while no good place to end it is found.</summary>
+    /// <summary>
+    /// A file of up to this size is read whole. This is also the size to which a part can grow during the search for a good end.
+    /// </summary>
     public const int MaxWholeReadBytes = 4 * PartBytes;
 
     public static IEnumerable<TextPart> Read(string path)
@@ -63,6 +65,8 @@ public static class TextParts
         var path = part.Text.Path;
         var position = part.Position;
         var length = part.Length;
+
+        // LineOf(0) is the line of the file on which the part begins, counted from 1.
         var linesBefore = part.Text.LineOf(0) - 1;
         var checksum = part.Text.Checksum();
         return () => Reload(path, position, length, linesBefore, checksum);

@@ -2,7 +2,7 @@ using System.Text.RegularExpressions;
 
 namespace Wrapper.Migrations.Sql.TextFiles;
 
-/// <summary>A text whose secrets have been masked, and the place to which a position in the original text has moved.</summary>
+/// <summary>A text with masked secrets. <c>Position</c> is the new index of one chosen character of the original text.</summary>
 public readonly record struct MaskedText(string Text, int Position);
 
 /// <summary>
@@ -54,7 +54,7 @@ public static partial class SecretPatterns
     /// <summary>Finds the secrets in a text, from first to last.</summary>
     public static IEnumerable<Group> FindSecrets(string text)
     {
-        // Setting the pattern up takes time, and most log lines contain no hint.
+        // Creating the regular expression is slow. Most log lines contain no hint, so they do not need it.
         var hasHint = Hints.Any(hint => text.Contains(hint, StringComparison.OrdinalIgnoreCase));
         if (!hasHint)
         {
@@ -68,8 +68,8 @@ public static partial class SecretPatterns
     public static string Hide(string text) => Hide(text, position: 0).Text;
 
     /// <summary>
-    /// Replaces every secret in a text with <see cref="Mask"/>, and tells where one character position of the original text is
-    /// afterwards.
+    /// Replaces every secret in a text with <see cref="Mask"/>. Masking moves the characters, so the result also has the new index of the
+    /// character at <paramref name="position"/>.
     /// </summary>
     public static MaskedText Hide(string text, int position)
     {

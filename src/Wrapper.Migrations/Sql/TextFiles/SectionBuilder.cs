@@ -21,7 +21,7 @@ public sealed class SectionBuilder(SourceText source)
         position = end;
     }
 
-    /// <summary>Writes another text in place of the file's text up to an offset, and adds line ends until it has as many lines.</summary>
+    /// <summary>Replaces the file's text up to an offset. Line ends are added as needed, so that later lines keep their numbers.</summary>
     public void Replace(int end, string text)
     {
         Encoding.UTF8.GetBytes(text, output);

@@ -20,8 +20,8 @@ internal sealed class SourceExcerpt
     private const int SearchedRadius = 4096;
 
     /// <summary>
-    /// The position in a database's error can be this many characters before a secret, because it points at the opening <c>'</c> or
-    /// <c>E'</c> of the string.
+    /// A database's error can point at the opening <c>'</c> or <c>E'</c> of a string. So its position can be this many characters before
+    /// the secret.
     /// </summary>
     private const int LongestQuotePrefix = 2;
 
@@ -44,6 +44,8 @@ internal sealed class SourceExcerpt
     public string Format()
     {
         var masked = SecretPatterns.Hide(surroundingText, positionInSurroundingText);
+
+        // The empty string is the path, which is not needed here. SourceText counts bytes, so the position is converted to bytes.
         var text = SourceText.From("", masked.Text);
         var offset = Encoding.UTF8.GetByteCount(masked.Text.AsSpan(0, masked.Position));
 
@@ -56,7 +58,7 @@ internal sealed class SourceExcerpt
     }
 
     /// <summary>
-    /// If the file has a secret at this excerpt's place, masks that secret in a message from the database. Such a message often repeats
+    /// Masks a secret in an error message from the database, if the error's position points at that secret. Such a message often repeats
     /// the token, as in <c>syntax error at or near "'hunter2'"</c>.
     /// </summary>
     public string HideQuotedSecret(string message)

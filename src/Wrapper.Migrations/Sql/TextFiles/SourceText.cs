@@ -7,8 +7,8 @@ namespace Wrapper.Migrations.Sql.TextFiles;
 public readonly record struct SkippedLines(int Offset, int Count);
 
 /// <summary>
-/// The text of a file, as UTF-8 with LF line ends and without a byte-order mark, together with the path that messages show for it.
-/// Every offset in this class, and in the tokens and statements that are read from the text, counts bytes.
+/// The text of a file, and the file's path for messages. The text is UTF-8, with LF line ends and without a byte-order mark. Every offset
+/// in this class, and in the tokens and statements that are read from the text, counts bytes.
 /// </summary>
 public sealed class SourceText(string path, byte[] bytes)
 {
@@ -28,7 +28,7 @@ public sealed class SourceText(string path, byte[] bytes)
 
     public override string ToString() => Slice(0, Bytes.Length);
 
-    /// <summary>Returns the number of the line in the file, counted from 1, that holds an offset.</summary>
+    /// <summary>Returns the line number of an offset. The first line of the file is 1.</summary>
     public int LineOf(int offset)
     {
         var line = Bytes.AsSpan(0, offset).Count((byte)'\n') + 1;
@@ -58,7 +58,7 @@ public sealed class SourceText(string path, byte[] bytes)
         return column;
     }
 
-    /// <summary>Whether only spaces and tabs stand between the start of the line and an offset.</summary>
+    /// <summary>Whether only spaces and tabs are between the start of the line and an offset.</summary>
     public bool BeginsLine(int offset)
     {
         var textBefore = Bytes.AsSpan(0, offset).TrimEnd(" \t"u8);
@@ -68,7 +68,7 @@ public sealed class SourceText(string path, byte[] bytes)
     /// <summary>Formats an offset as <c>path:line:column</c>.</summary>
     public string Locate(int offset) => $"{Path}:{LineOf(offset)}:{ColumnOf(offset)}";
 
-    /// <summary>Shows the line that holds an offset, with a caret under the offset. See <see cref="SourceExcerpt"/>.</summary>
+    /// <summary>Shows the line that contains an offset, with a caret under the offset. See <see cref="SourceExcerpt"/>.</summary>
     public string Excerpt(int offset) => new SourceExcerpt(this, offset).Format();
 
     /// <summary>Formats a problem as <c>path:line:column: problem</c>, followed by an excerpt of the line.</summary>

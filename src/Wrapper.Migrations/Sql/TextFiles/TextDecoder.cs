@@ -12,7 +12,7 @@ internal static class TextDecoder
 {
     private const byte InvalidUtf8Byte = 0xFF;
 
-    /// <summary>Decodes the bytes. If they need no change, the result holds the very array that was passed in.</summary>
+    /// <summary>Decodes the bytes. If they need no change, the result uses the same array and not a copy.</summary>
     public static SourceText Decode(string path, byte[] raw, ExitCode onError, int linesBefore)
     {
         var bytes = NormalizeLineEnds(ConvertToUtf8(raw));
@@ -55,8 +55,8 @@ internal static class TextDecoder
         };
 
     /// <summary>
-    /// Converts to UTF-8. At an invalid character the result ends with a byte that is invalid in UTF-8 too, so that the check in
-    /// <see cref="Decode"/> reports the line for every encoding.
+    /// Converts to UTF-8. If a character is invalid, the result stops there and ends with an invalid UTF-8 byte. <see cref="Decode"/> then
+    /// finds that byte and reports its line.
     /// </summary>
     private static byte[] Transcode(byte[] raw, Encoding strictEncoding)
     {

@@ -4,9 +4,9 @@ using Microsoft.Win32.SafeHandles;
 namespace Wrapper.Migrations.Sql.TextFiles;
 
 /// <summary>
-/// Reads the files that people edit: migrations, dbwrap.toml and secrets. Every failure becomes a <see cref="WrapperException"/>
-/// with the exit code that the caller gives. Callers pass <see cref="ExitCode.Usage"/> for a file of settings or secrets. Such a file can
-/// also be a pipe, such as a shell's <c>&lt;(…)</c>. Any other file is read more than once, and so must be a real file.
+/// Reads the files that people edit: migrations, dbwrap.toml and secrets. Every failure becomes a <see cref="WrapperException"/> with the
+/// exit code that the caller passes. Callers pass <see cref="ExitCode.Usage"/> for a file of settings or secrets. Such a file can also be a
+/// pipe, such as a shell's <c>&lt;(…)</c>. Any other file is read more than once, and so must be a real file.
 /// </summary>
 public static partial class TextFile
 {
@@ -24,7 +24,10 @@ public static partial class TextFile
     public static SourceText Read(string path, ExitCode onError = ExitCode.InvalidMigrations) =>
         Decode(path, ReadBytes(path, onError), onError);
 
-    /// <summary>Reads the bytes of a file as they are.</summary>
+    /// <summary>
+    /// Reads the bytes of a file as they are. For a file above <see cref="MaxBytes"/>, <see cref="ReadUpTo"/> throws, so the result is
+    /// never null.
+    /// </summary>
     public static byte[] ReadBytes(string path, ExitCode onError = ExitCode.InvalidMigrations) => ReadUpTo(MaxBytes, path, onError)!;
 
     /// <summary>Reads the bytes of a file, or returns null if the file has more than <paramref name="maxLength"/> bytes.</summary>

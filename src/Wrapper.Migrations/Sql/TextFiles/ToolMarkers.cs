@@ -1,9 +1,9 @@
 namespace Wrapper.Migrations.Sql.TextFiles;
 
 /// <summary>
-/// The comments with which one migration tool divides a file into an "up" and a "down" section, such as <c>-- +goose Down</c>.
-/// dbwrap looks for the markers of all tools in every migration folder, because running a down section as a part of its migration would
-/// undo the migration at once. Each marker is listed as its words, in lower case and without dashes.
+/// The marker comments of one migration tool, such as <c>-- +goose Down</c>. They divide a file into an "up" and a "down" section. dbwrap
+/// looks for the markers of all tools in every folder. Otherwise it might run a down section right after the up section, and so undo the
+/// migration. Each marker is listed as its words, in lower case and without dashes.
 /// </summary>
 /// <param name="Tool">The tool's name for messages. Null where many tools and scripts use the same words.</param>
 /// <param name="Up">The markers that begin the section which applies the migration.</param>

@@ -5,21 +5,22 @@ using Wrapper.Migrations.Sql.TextFiles;
 namespace Wrapper.Migrations.Sql.Transactions;
 
 /// <summary>
-/// Merges the commit units of a SQL file where separate commits would change what the file does. A commit unit is a group of statements
-/// that commit together. A "loose" unit holds statements that stand outside any <c>BEGIN … COMMIT</c> of the file.
+/// Merges the commit units of a SQL file that must not commit separately. A commit unit is a group of statements that commit together. A
+/// "loose" unit contains statements that are outside any <c>BEGIN … COMMIT</c> of the file.
 /// <para>
-/// Some statements set up something that ends with the transaction, such as a lock or a savepoint. If each statement committed by
-/// itself, that effect would be gone before the statements that need it. The merger deals with each such effect in one of three ways.
-/// A setting is rewritten so that it lasts for the session: <c>SET LOCAL</c> becomes <c>SET</c>. Any other effect is put into one unit
-/// with every statement up to the last that needs it. If the file must commit somewhere in between, the file is refused.
+/// Some statements set up something that ends with the transaction, such as a lock or a savepoint. If each statement committed by itself,
+/// that effect would be gone before the statements that need it. The merger deals with each such effect in one of three ways. A setting is
+/// rewritten so that it lasts for the session: <c>SET LOCAL</c> becomes <c>SET</c>. For any other effect, one unit is formed. It reaches
+/// from the statement that creates the effect to the last statement that needs it. If the file must commit somewhere in between, the file
+/// is refused.
 /// </para>
 /// </summary>
-/// <param name="units">The units so far. Each loose unit holds exactly one statement.</param>
+/// <param name="units">The units so far. Each loose unit contains exactly one statement.</param>
 internal sealed class CommitUnitMerger(SqlScript script, IReadOnlyList<CommitUnit> units, CommitMode mode)
 {
     private readonly IReadOnlyList<Statement> statements = script.Statements;
 
-    /// <summary>The indexes of the statements that stand outside the file's own transactions and can run in a transaction.</summary>
+    /// <summary>The indexes of the statements in the loose units.</summary>
     private readonly HashSet<int> looseIndexes = units.Where(unit => unit.IsLoose).Select(unit => unit.NextStatementIndex - 1).ToHashSet();
 
     /// <summary>For the index of each statement, the index of the last statement that must commit together with it.</summary>
@@ -67,8 +68,8 @@ internal sealed class CommitUnitMerger(SqlScript script, IReadOnlyList<CommitUni
     private void RewriteForSession(int index, SessionEffect effect)
     {
         // In "SET LOCAL …; BEGIN; …; COMMIT; UPDATE …", it is unclear how long the setting should last. Some tools would end it at the
-        // COMMIT, and other tools before the BEGIN. So such a file is refused, unless it says "no-transaction" or the setting is
-        // unimportant.
+        // COMMIT, and other tools before the BEGIN. So such a file is refused, unless it says "no-transaction" (CommitMode.Declared) or the
+        // setting is unimportant.
         var nextExplicitUnit = units.FirstOrDefault(unit => unit.NextStatementIndex > index && !unit.IsLoose && !unit.RunsAlone);
         var indexAfterCommit = nextExplicitUnit?.NextStatementIndex ?? statements.Count;
         if (indexAfterCommit < statements.Count && mode != CommitMode.Declared && !effect.IsDispensable)
@@ -90,7 +91,8 @@ internal sealed class CommitUnitMerger(SqlScript script, IReadOnlyList<CommitUni
     /// </summary>
     private void KeepWithDependentStatements(int index, SessionEffect effect)
     {
-        // An author who writes "-- dbwrap: no-transaction" (CommitMode.Declared) expects a lock, or another effect without a name, to end.
+        // In a file with "-- dbwrap: no-transaction" (CommitMode.Declared), the author expects unnamed effects, such as locks, to end at a
+        // commit.
         var mayEndAtCommit = effect.IsDispensable || (mode == CommitMode.Declared && effect.Name is null);
         int? commitIndex = null;
         for (var laterIndex = index + 1; laterIndex < statements.Count; laterIndex++)
@@ -113,9 +115,9 @@ internal sealed class CommitUnitMerger(SqlScript script, IReadOnlyList<CommitUni
     }
 
     /// <summary>
-    /// Keeps a statement that uses the result of the session's last write, such as <c>last_insert_rowid()</c>, in one unit with that
-    /// write. After each unit, dbwrap writes a row to record its progress. The statement would otherwise get the result of dbwrap's
-    /// write.
+    /// Some statements use the result of the session's last write, as <c>last_insert_rowid()</c> does. This method keeps such a statement
+    /// in one unit with that write. The reason is that dbwrap inserts a progress row after each unit. In a later unit, the statement would
+    /// see the result of dbwrap's insert.
     /// </summary>
     private void KeepWithPreviousWrite(int index)
     {
@@ -162,7 +164,8 @@ internal sealed class CommitUnitMerger(SqlScript script, IReadOnlyList<CommitUni
 
         var analysis = AnalyzeAt(index);
 
-        // These statements force a commit only if the file says "no-transaction", or the server has refused to run it in one transaction.
+        // These statements force a commit only if the file says "no-transaction", or if the server has refused to run the file in one
+        // transaction. CommitMode.Inferred means that neither is the case.
         return mode != CommitMode.Inferred && (analysis.NeedsCommitBeforeUse || analysis.MayCommit);
     }
 

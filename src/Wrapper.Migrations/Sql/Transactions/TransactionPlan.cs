@@ -28,16 +28,16 @@ internal enum CommitMode
 public sealed record TransactionPlan(SqlScript Script, IReadOnlyList<CommitUnit> Units)
 {
     /// <summary>
-    /// Whether the file was written for one transaction, although it runs in several. If the file calls a function that makes a setting
-    /// "for this transaction", that setting is then meant to last for the whole file.
+    /// Whether the file was written for one transaction, although it runs in several. A function in such a file might change a setting "for
+    /// this transaction". That setting must then last for the whole file.
     /// </summary>
     public bool StandsForOneTransaction { get; init; }
 
     /// <summary>Whether the whole file is one transaction that commits.</summary>
     public bool IsAtomic => Units.Count == 1 && !Units[0].RunsAlone && !Units[0].RollsBack;
 
-    /// <summary>Works out the plan of a script.</summary>
-    /// <param name="stepwise">Whether the file declares that the statements outside its own transactions commit one by one.</param>
+    /// <summary>Computes the plan of a script.</summary>
+    /// <param name="stepwise">Whether the file declares that the statements outside any <c>BEGIN … COMMIT</c> commit one by one.</param>
     /// <exception cref="WrapperException">The file cannot run as its author meant it.</exception>
     public static TransactionPlan Infer(SqlScript script, bool stepwise) =>
         Infer(script, stepwise ? CommitMode.Declared : CommitMode.Inferred);

@@ -4,8 +4,8 @@ namespace Wrapper.Migrations.Sql.Transactions;
 
 /// <summary>
 /// Divides a SQL file into commit units, which are groups of statements that commit together. Each <c>BEGIN … COMMIT</c> in the file
-/// becomes one unit. Each statement outside those transactions becomes a "loose" unit of its own, and <see cref="CommitUnitMerger"/> then
-/// joins the loose units that need each other. A file that has no reason to commit in between is a single unit.
+/// becomes one unit. Each statement outside those transactions becomes a "loose" unit of its own. <see cref="CommitUnitMerger"/> then joins
+/// the loose units that need each other. A file that has no reason to commit in between is a single unit.
 /// </summary>
 internal sealed class TransactionPlanner(SqlScript script, CommitMode mode)
 {
@@ -29,6 +29,7 @@ internal sealed class TransactionPlanner(SqlScript script, CommitMode mode)
             return new TransactionPlan(script, [CreateUnit(0, statements.Count)]);
         }
 
+        // A file can assume that a transaction is already open. That transaction then starts at statement 0.
         var expectsOuterTransaction = ExpectsOuterTransaction();
         transactionStart = expectsOuterTransaction ? 0 : null;
         for (var index = 0; index < statements.Count; index++)
@@ -74,7 +75,9 @@ internal sealed class TransactionPlanner(SqlScript script, CommitMode mode)
         return mode == CommitMode.Inferred && !statements.Select(script.Analyze).Any(InterruptsTransaction);
     }
 
-    /// <summary>Whether one begin and one commit enclose everything but settings, as dumps and careful authors write it.</summary>
+    /// <summary>
+    /// Whether the file has the form <c>BEGIN; …; COMMIT;</c>, as many dumps do. Only settings are allowed before and after.
+    /// </summary>
     private bool IsOneExplicitTransaction()
     {
         var analyses = statements.Select(script.Analyze).Where(analysis => analysis.Kind != StatementKind.Setting).ToList();
@@ -88,7 +91,9 @@ internal sealed class TransactionPlanner(SqlScript script, CommitMode mode)
         return endsWithCommit && !analyses[1..^1].Exists(InterruptsTransaction);
     }
 
-    /// <summary>Whether the file commits a transaction that it never began. Such a file was written for a tool that begins one.</summary>
+    /// <summary>
+    /// Whether the file commits a transaction that it never began. Such a file was written for a tool that sends the <c>BEGIN</c> itself.
+    /// </summary>
     private bool ExpectsOuterTransaction()
     {
         var firstInterruption = statements.Select(script.Analyze).FirstOrDefault(InterruptsTransaction);
@@ -167,7 +172,7 @@ internal sealed class TransactionPlanner(SqlScript script, CommitMode mode)
     }
 
     /// <summary>
-    /// Finds the index after the last opening statement, such as <c>BEGIN</c> or <c>SET TRANSACTION</c>. Settings can stand between such
+    /// Finds the index after the last opening statement, such as <c>BEGIN</c> or <c>SET TRANSACTION</c>. Settings can appear between such
     /// statements.
     /// </summary>
     private int FindBodyStart(int start, int end)
