@@ -36,6 +36,12 @@ internal sealed class RowLineage(SqlScript script, QualifiedName origin, TableDe
     /// <summary>The key that the original table has now. Null once the table has been dropped or emptied.</summary>
     private string? originalKey = origin.Name;
 
+    /// <summary>
+    /// Whether it is certain that a temporary table hides the permanent table of the same name. A code block ends that certainty,
+    /// because it might skip the creation of the temporary table, or drop the table. A new search path can put the permanent table first.
+    /// </summary>
+    private bool isHidingCertain = true;
+
     /// <summary>Whether the rows might have been copied to an unknown table, for example by dynamic SQL.</summary>
     public bool MayBeAnywhere { get; private set; }
 
@@ -57,6 +63,11 @@ internal sealed class RowLineage(SqlScript script, QualifiedName origin, TableDe
         if (statement.Analysis.Block is not null)
         {
             FollowDynamicSql(statement.Statement);
+        }
+
+        if (statement.Analysis.Block is not null || statement.Analysis.SearchPath is not null)
+        {
+            isHidingCertain = false;
         }
 
         FollowCopying(statement);
@@ -116,11 +127,16 @@ internal sealed class RowLineage(SqlScript script, QualifiedName origin, TableDe
         var analysis = statement.Analysis;
         var sources = analysis.ReadTables.Concat(analysis.CalledRoutines).ToList();
         var sourceKeys = sources.ConvertAll(GetKey);
+        if (!isHidingCertain)
+        {
+            var namesWithoutSchema = sources.Where(source => source.Schema is null);
+            sourceKeys.AddRange(namesWithoutSchema.Select(source => GetKey(source with { IsTemporary = false })));
+        }
 
         // The text of a view or a routine does not say whether a name in it means a temporary table.
         var behindViewsAndRoutines = dependencies.FindIndirectReferences(sources.Select(source => source.Name));
         var indirectNames = behindViewsAndRoutines.Names;
-        var readsRowsIndirectly = indirectNames.Any(name => HoldsOriginalRows(name) || HoldsOriginalRows(TemporaryKeyPrefix + name));
+        var readsRowsIndirectly = indirectNames.Any(MightMeanOriginalOrCopy);
 
         // A routine can fill a table by itself. dbwrap knows only which words its code contains, and not which table it fills.
         var readsRows = readsRowsIndirectly || sourceKeys.Exists(HoldsOriginalRows);
@@ -166,11 +182,18 @@ internal sealed class RowLineage(SqlScript script, QualifiedName origin, TableDe
         return lineageOfCopy.copies.ContainsValue(true);
     }
 
+    /// <summary>Whether a key means the original table or one of its copies.</summary>
+    private bool HoldsOriginalRows(string key) => key == originalKey || copies.ContainsKey(key);
+
     /// <summary>
-    /// Whether a key means the original or one of its copies. Case is ignored, because a name might come from the text of a routine.
+    /// Whether a word from the text of a view or a routine might mean the original table or a copy. The word's case is ignored, because
+    /// it is not known whether the word was quoted.
     /// </summary>
-    private bool HoldsOriginalRows(string key) =>
-        key.Equals(originalKey, StringComparison.OrdinalIgnoreCase) || copies.Keys.Contains(key, StringComparer.OrdinalIgnoreCase);
+    private bool MightMeanOriginalOrCopy(string word)
+    {
+        var keys = copies.Keys.Append(originalKey).ToHashSet(StringComparer.OrdinalIgnoreCase);
+        return keys.Contains(word) || keys.Contains(TemporaryKeyPrefix + word);
+    }
 
     /// <summary>
     /// Returns the key under which a table is followed. That is its name without the schema, because a script can name one table with

@@ -1,4 +1,5 @@
 using Wrapper.Migrations.Databases;
+using Wrapper.Migrations.Sql.Lexing;
 using Wrapper.Migrations.Sql.Operations;
 using Wrapper.Migrations.Sql.Statements;
 
@@ -85,10 +86,41 @@ internal sealed class ScriptChanges(SqlScript script)
     {
         foreach (var change in statements.SelectMany(TableChange.ListFor))
         {
-            if (change.Operation is CreateObject && (change.Operation.Kind == SqlObjectKind.View || change.Operation.Kind.IsRoutine()))
+            if (change.Operation is not CreateObject)
+            {
+                continue;
+            }
+
+            if (change.Operation.Kind == SqlObjectKind.View)
+            {
+                dependencies.Add(change.Name.Name, GetTextAfterName(change), script.Syntax);
+            }
+            else if (change.Operation.Kind.IsRoutine())
             {
                 dependencies.Add(change.Name.Name, script.Text(change.Statement), script.Syntax);
             }
         }
+    }
+
+    /// <summary>
+    /// Returns the part of a <c>CREATE VIEW</c> that follows the view's name. A temporary view can have the name of a table, and that
+    /// name must not count as a read of the table.
+    /// </summary>
+    private string GetTextAfterName(TableChange viewCreation)
+    {
+        var statement = viewCreation.Statement;
+        var lexer = new SqlLexer(script.Source.Bytes, script.Syntax.Rules) { Position = statement.Start };
+        while (lexer.Position < statement.End)
+        {
+            var token = lexer.NextCode();
+            var text = script.Source.Slice(token.Start, token.End);
+            var name = token.Kind == TokenKind.QuotedIdentifier ? SqlNames.Unquote(text) : text;
+            if (name.Equals(viewCreation.Name.Name, StringComparison.OrdinalIgnoreCase))
+            {
+                return script.Source.Slice(token.End, statement.End);
+            }
+        }
+
+        return script.Text(statement);
     }
 }

@@ -14,6 +14,7 @@ internal sealed class SourceCollector
     private readonly TokenReader reader;
     private readonly HashSet<QualifiedName> tables = [];
     private readonly HashSet<QualifiedName> routines = [];
+    private readonly CommonTableNames commonTableNames = new();
 
     /// <summary>For each open parenthesis, the value that <see cref="isInFromClause"/> had outside it.</summary>
     private readonly Stack<bool> outerFromClauseStates = new();
@@ -54,6 +55,7 @@ internal sealed class SourceCollector
         }
         else if (reader.TryRead(')'))
         {
+            commonTableNames.EndQuery(depth: outerFromClauseStates.Count);
             outerFromClauseStates.TryPop(out isInFromClause);
             expectsTable = false;
         }
@@ -63,6 +65,7 @@ internal sealed class SourceCollector
         }
         else if (reader.TryRead(';'))
         {
+            commonTableNames.EndQuery(depth: 0);
             LeaveFromClause();
         }
         else
@@ -80,11 +83,18 @@ internal sealed class SourceCollector
             isInFromClause = true;
             expectsTable = true;
         }
-        else if (reader.TryReadAny("SELECT", "VALUES", "WITH", "WHERE", "GROUP", "ORDER", "SET", "RETURNING", "LOOP"))
+        else if (reader.TryReadAny("SELECT", "VALUES", "WHERE", "GROUP", "ORDER", "SET", "RETURNING", "LOOP"))
+        {
+            LeaveFromClause();
+        }
+        else if (reader.TryRead("WITH"))
         {
             // WITH ORDINALITY belongs to a table, so more tables can follow it.
             if (!reader.Is("ORDINALITY"))
             {
+                // A copy of the reader looks ahead for the names. This class then reads the queries of the clause like any other text.
+                var lookAheadReader = reader.Clone();
+                commonTableNames.AddClause(lookAheadReader, depth: outerFromClauseStates.Count);
                 LeaveFromClause();
             }
         }
@@ -121,7 +131,7 @@ internal sealed class SourceCollector
         {
             routines.Add(name);
         }
-        else if (name is not null && isTable)
+        else if (name is not null && isTable && !commonTableNames.Contains(name, tokenStart))
         {
             tables.Add(name);
         }

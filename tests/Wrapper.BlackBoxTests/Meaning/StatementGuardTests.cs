@@ -4,6 +4,7 @@ namespace Wrapper.BlackBoxTests.Meaning;
 public class StatementGuardTests
 {
     private const string Swap = "DROP TABLE perks; ALTER TABLE fresh RENAME TO perks;";
+    private const string OtherRows = "SELECT 7 AS a UNION SELECT 8";
 
     public static TheoryData<Engine, string> HiddenLosses =>
         OnBothEngines(
@@ -12,7 +13,10 @@ public class StatementGuardTests
             "SAVEPOINT s; CREATE TEMP TABLE perks (a int); ROLLBACK TO s; DROP TABLE perks;",
             "BEGIN; DROP TABLE perks; CREATE TABLE perks (a int); ROLLBACK; DROP TABLE perks;",
             "CREATE TEMP TABLE perks (a int); DROP TABLE perks; DROP TABLE perks;",
-            $"CREATE TEMP TABLE perks (a int); {Seed("perks")} CREATE TABLE fresh AS SELECT * FROM perks; DROP TABLE perks; {Swap}"
+            $"CREATE TEMP TABLE perks (a int); {Seed("perks")} CREATE TABLE fresh AS SELECT * FROM perks; DROP TABLE perks; {Swap}",
+            $"CREATE TEMP VIEW perks AS {OtherRows}; CREATE TABLE fresh AS SELECT * FROM perks; DROP VIEW perks; {Swap}",
+            $"CREATE TABLE fresh (a int); WITH perks AS ({OtherRows}) INSERT INTO fresh SELECT * FROM perks; {Swap}",
+            $"CREATE TABLE fresh AS WITH one AS (SELECT 1), perks (a) AS ({OtherRows}) SELECT * FROM perks; {Swap}"
         );
 
     public static TheoryData<Engine, string> HarmlessDrops =>
@@ -20,6 +24,8 @@ public class StatementGuardTests
             "SAVEPOINT s; DROP TABLE perks; ROLLBACK TO s; RELEASE s;",
             "CREATE TEMP TABLE ids (a int); ALTER TABLE ids RENAME TO perks; DROP TABLE perks;",
             "CREATE TEMP TABLE perks (a int); SAVEPOINT s; DROP TABLE perks; ROLLBACK TO s; DROP TABLE perks;",
+            $"CREATE TABLE fresh AS WITH old AS (SELECT * FROM perks) SELECT * FROM old; {Swap}",
+            $"CREATE TABLE fresh AS SELECT perks.a FROM (WITH perks AS (SELECT 1 AS b) SELECT * FROM perks) AS one, perks; {Swap}",
             // The copy is short when the table is dropped, and complete before the commit.
             $"CREATE TABLE fresh AS SELECT * FROM perks WHERE a = 1; CREATE TEMP TABLE rest AS SELECT * FROM perks WHERE a = 2; {Swap}"
                 + "INSERT INTO perks SELECT * FROM rest;"
@@ -43,6 +49,31 @@ public class StatementGuardTests
         sandbox.Migration("002_change.sql", sql).Run("up").Succeeded();
 
         Assert.Equal(["1", "2"], sandbox.Database.Rows("SELECT a FROM perks ORDER BY 1"));
+    }
+
+    [Theory, Trait("Engine", "Postgres")]
+    [InlineData("SET search_path = public, pg_temp; CREATE TEMP TABLE perks (a int);", "")]
+    [InlineData("DO $$ BEGIN IF false THEN CREATE TEMP TABLE perks (a int); END IF; END $$;", "")]
+    [InlineData("CREATE TEMP TABLE perks (a int); DO $$ BEGIN EXECUTE 'DROP TABLE perks'; END $$;", "")]
+    [InlineData("CREATE TEMP VIEW perks AS SELECT * FROM public.perks;", "DROP VIEW perks;")]
+    public void A_rebuild_passes_if_a_temporary_namesake_does_not_keep_it_from_reading_the_real_rows(string before, string afterCopy)
+    {
+        using var sandbox = WithPerks(Engine.Postgres);
+        sandbox.Migration("002_change.sql", $"{before} CREATE TABLE fresh AS SELECT * FROM perks; {afterCopy} {Swap}");
+
+        sandbox.Run("up").Succeeded();
+
+        Assert.Equal(["1", "2"], sandbox.Database.Rows("SELECT a FROM perks ORDER BY 1"));
+    }
+
+    [Theory, BothEngines]
+    public void A_copy_of_a_table_whose_name_differs_only_in_case_is_no_rebuild(Engine engine)
+    {
+        using var sandbox = WithPerks(engine);
+        sandbox.Database.Execute($"ALTER TABLE perks RENAME TO \"ä\"; CREATE TABLE \"Ä\" AS {OtherRows}");
+        sandbox.Migration("002_change.sql", "CREATE TABLE fresh AS SELECT * FROM Ä; DROP TABLE ä; ALTER TABLE fresh RENAME TO ä;");
+
+        sandbox.Run("up").Exited(70, "data guard", "ä (2 rows)");
     }
 
     [Theory, BothEngines]
