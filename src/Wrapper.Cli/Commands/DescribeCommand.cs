@@ -1,7 +1,6 @@
 using System.Text.Json;
 using Wrapper.Cli.Configuration;
 using Wrapper.Cli.Databases;
-using Wrapper.Cli.Output;
 using Wrapper.Cli.Usage;
 using Wrapper.Schemas.Descriptions;
 

@@ -1,5 +1,3 @@
-using Wrapper.Migrations.Sql.Operations;
-
 namespace Wrapper.Migrations.Databases;
 
 /// <summary>

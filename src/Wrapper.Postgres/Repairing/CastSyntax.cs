@@ -1,5 +1,3 @@
-using Wrapper.Schemas.Descriptions;
-
 namespace Wrapper.Postgres.Repairing;
 
 /// <summary>

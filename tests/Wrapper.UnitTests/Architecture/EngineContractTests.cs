@@ -120,9 +120,9 @@ public class EngineContractTests
     {
         var ownMethods = module.GetTypes().SelectMany(type => type.Methods);
         return from caller in Reachable(ownMethods, method => CallsOf(method).SelectMany(PossibleTargets))
-            from call in CallsOf(caller)
-            where call.Name is "SetEnvironmentVariable" or "setenv" or "unsetenv" or "putenv" or "clearenv"
-            select caller.FullName;
+               from call in CallsOf(caller)
+               where call.Name is "SetEnvironmentVariable" or "setenv" or "unsetenv" or "putenv" or "clearenv"
+               select caller.FullName;
     }
 
     private static IEnumerable<MethodReference> CallsOf(MethodDefinition method) =>

@@ -60,7 +60,7 @@ public sealed class SqlScript(SourceText source, SqlSyntax syntax, IReadOnlyList
     /// <summary>
     /// Lists, in order, the statements whose work the script does not roll back. A code block, such as <c>DO $$ … $$</c>, is followed by
     /// the statements inside it. If a name refers to a temporary object at that point of the script, its
-    /// <see cref="QualifiedName.IsTemporary"/> is true. Use this method to learn what the script does to the database.
+    /// <see cref="Operations.QualifiedName.IsTemporary"/> is true. Use this method to learn what the script does to the database.
     /// </summary>
     public IEnumerable<EffectiveStatement> GetEffectiveStatements()
     {

@@ -1,5 +1,3 @@
-using Wrapper.Migrations.Sql.Operations;
-
 namespace Wrapper.Migrations.Sql.Statements;
 
 /// <summary>The main job of a statement. <see cref="StatementAnalysis"/> has the details.</summary>
