@@ -68,7 +68,7 @@ internal sealed class PostgresConnection : IConnection
 
         Database = database;
         Lock = session.IsPooled ? new PooledPostgresLock(session, session.LockManager) : new PostgresLock(session, session.LockManager);
-        State = new PostgresStateStore(session, locator, address.User);
+        StateStore = new PostgresStateStore(session, locator, address.User);
         Catalog = new PostgresCatalog(session, facts.DatabaseName, facts.IsReplica);
         Scripts = new PostgresScriptRunner(session);
         Programs = new PostgresProgramSessions(session, Lock);
@@ -88,7 +88,7 @@ internal sealed class PostgresConnection : IConnection
     public IDatabaseLock Lock { get; }
 
     /// <summary>Finds and writes the tables in which dbwrap records migrations.</summary>
-    public IStateStore State { get; }
+    public IStateStore StateStore { get; }
 
     public IDatabaseCatalog Catalog { get; }
 

@@ -30,7 +30,7 @@ internal sealed class SqliteDatabaseConnection : IConnection
 
         var session = new SqliteSession(handle, database.DeferralPolicy);
         migrationLock = new SqliteLock(session, lockFile);
-        State = new SqliteStateStore(session);
+        StateStore = new SqliteStateStore(session);
         Catalog = new SqliteCatalog(handle, database.FilePath);
         Scripts = new SqliteScriptRunner(session, Catalog, isWritable);
 
@@ -58,7 +58,7 @@ internal sealed class SqliteDatabaseConnection : IConnection
 
     public IDatabaseLock Lock => migrationLock;
 
-    public IStateStore State { get; }
+    public IStateStore StateStore { get; }
 
     public IDatabaseCatalog Catalog { get; }
 

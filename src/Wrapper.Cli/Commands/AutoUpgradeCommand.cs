@@ -21,8 +21,8 @@ internal static class AutoUpgradeCommand
                 + "This matters only if you record releases with `dbwrap release`.",
             Examples = ["dbwrap auto-upgrade on"],
             ArgumentNames = ["on|off"],
-            EffectiveGlobalSettings = GlobalSettings.ForWritingHistory,
-            CommonSettings = [DatabaseSettings.Url, DatabaseSettings.Dir],
+            UsedGlobalSettings = GlobalSettings.ForWritingHistory,
+            SettingsShownFirst = [DatabaseSettings.Url, DatabaseSettings.Dir],
         };
 
     private static int Run(Invocation invocation)

@@ -19,8 +19,8 @@ internal static class BackgroundRunCommand
             Description = "Runs the background migrations until they have finished. A background migration changes many rows in small "
                 + "batches, so the application can keep running. If you stop the command, the next run continues the work.",
             Examples = ["dbwrap background run", "dbwrap background run --batch-pause 1s"],
-            SpecificSettings = [BackgroundSettings.BatchPause, BackgroundSettings.ByRole],
-            EffectiveGlobalSettings =
+            AdditionalSettings = [BackgroundSettings.BatchPause, BackgroundSettings.ByRole],
+            UsedGlobalSettings =
             [
                 .. GlobalSettings.ForRunningSql,
 
@@ -30,7 +30,7 @@ internal static class BackgroundRunCommand
                 DatabaseSettings.NoSchemaWait,
                 DatabaseSettings.CheckCommand,
             ],
-            CommonSettings = [DatabaseSettings.Url, DatabaseSettings.Dir, BackgroundSettings.BatchPause, BackgroundSettings.ByRole],
+            SettingsShownFirst = [DatabaseSettings.Url, DatabaseSettings.Dir, BackgroundSettings.BatchPause, BackgroundSettings.ByRole],
         };
 
     private static int Run(Invocation invocation)

@@ -26,9 +26,9 @@ internal static class BackgroundStatusCommand
             Description = "Lists each background migration with its state, its progress and any error. "
                 + "A background migration changes many rows in small batches while the application is running.",
             Examples = ["dbwrap background status", "dbwrap background status --check --json"],
-            SpecificSettings = [Check, OutputSettings.Json],
-            EffectiveGlobalSettings = [.. GlobalSettings.ForReadingDatabase, DatabaseSettings.DdlLockTimeout],
-            CommonSettings = [DatabaseSettings.Url, DatabaseSettings.Dir, Check, OutputSettings.Json],
+            AdditionalSettings = [Check, OutputSettings.Json],
+            UsedGlobalSettings = [.. GlobalSettings.ForReadingDatabase, DatabaseSettings.DdlLockTimeout],
+            SettingsShownFirst = [DatabaseSettings.Url, DatabaseSettings.Dir, Check, OutputSettings.Json],
         };
 
     private static int Run(Invocation invocation)

@@ -23,9 +23,9 @@ internal static class BaselineCommand
             Description = "Records a migration and all migrations before it as applied, without running them. "
                 + "Use it once, for a database that already has these tables but no record of its migrations.",
             Examples = ["dbwrap baseline --version 42"],
-            SpecificSettings = [Version],
-            EffectiveGlobalSettings = GlobalSettings.ForWritingHistory,
-            CommonSettings = [Version, DatabaseSettings.Url, DatabaseSettings.Dir],
+            AdditionalSettings = [Version],
+            UsedGlobalSettings = GlobalSettings.ForWritingHistory,
+            SettingsShownFirst = [Version, DatabaseSettings.Url, DatabaseSettings.Dir],
         };
 
     private static int Run(Invocation invocation)

@@ -62,6 +62,6 @@ internal sealed class DatabaseUpgrade
         return new UpgradeReport(target, status, steps);
     }
 
-    private IReadOnlyList<MigrationStep> PlanSteps(DatabaseStatus status) =>
+    private IReadOnlyList<PlannedMigration> PlanSteps(DatabaseStatus status) =>
         target.Release is null ? Planner.PlanUp(status) : ReleasePlanner.PlanUp(status, target.Release);
 }

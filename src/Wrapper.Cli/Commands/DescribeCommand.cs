@@ -19,9 +19,9 @@ internal static class DescribeCommand
             Description = "Prints the tables, columns, indexes and other objects that the database has now. "
                 + "You can save the JSON output, and later compare a database with it by using `dbwrap drift --expected`.",
             Examples = ["dbwrap describe", "dbwrap describe --json > schema.json"],
-            SpecificSettings = [DriftSettings.Include, OutputSettings.Json],
-            EffectiveGlobalSettings = [.. GlobalSettings.ForReadingDatabase, DatabaseSettings.MigrateCommand],
-            CommonSettings = [DatabaseSettings.Url, OutputSettings.Json],
+            AdditionalSettings = [DriftSettings.Include, OutputSettings.Json],
+            UsedGlobalSettings = [.. GlobalSettings.ForReadingDatabase, DatabaseSettings.MigrateCommand],
+            SettingsShownFirst = [DatabaseSettings.Url, OutputSettings.Json],
         };
 
     private static int Run(Invocation invocation)

@@ -31,9 +31,9 @@ internal static class DownCommand
             Description = "Reverts the migrations that come after the version or release in --to, newest first. That version itself stays "
                 + "applied. If any of these migrations has no down migration, nothing is reverted.",
             Examples = ["dbwrap down --to 12 --dry-run", "dbwrap down --to 12 --allow-drop 13"],
-            SpecificSettings = [To, OutputSettings.DryRun, OutputSettings.Json],
-            EffectiveGlobalSettings = GlobalSettings.ForRunningMigrations,
-            CommonSettings =
+            AdditionalSettings = [To, OutputSettings.DryRun, OutputSettings.Json],
+            UsedGlobalSettings = GlobalSettings.ForRunningMigrations,
+            SettingsShownFirst =
             [
                 To,
                 DatabaseSettings.Url,
@@ -163,7 +163,7 @@ internal static class DownCommand
 
     private static bool HasRecordedReleases(DatabaseComponents database) => ReleaseCatalog.Read(database.Entry.FolderPath).All.Count > 0;
 
-    private static IReadOnlyList<MigrationStep> PlanDownToVersion(DatabaseStatus status, string version)
+    private static IReadOnlyList<PlannedMigration> PlanDownToVersion(DatabaseStatus status, string version)
     {
         var lastMigrationsToKeep = FindLastMigrationsToKeep(status.Folder, version);
         return Planner.PlanDown(status, lastMigrationsToKeep);

@@ -40,7 +40,7 @@ internal static class DriftCommand
             Description = "Compares the database's schema with the schema that its applied migrations create in a temporary database. "
                 + "A difference is called drift. The command does not change your database, and exits with 1 if there is drift.",
             Examples = ["dbwrap drift", "dbwrap drift --expected schema.json", "dbwrap drift --sql > fix.sql"],
-            SpecificSettings =
+            AdditionalSettings =
             [
                 DriftSettings.Expected,
                 Release,
@@ -51,8 +51,8 @@ internal static class DriftCommand
                 AllowDataLoss,
                 OutputSettings.Json,
             ],
-            EffectiveGlobalSettings = [.. GlobalSettings.ForReplayingMigrations, DatabaseSettings.MigrateCommand],
-            CommonSettings =
+            UsedGlobalSettings = [.. GlobalSettings.ForReplayingMigrations, DatabaseSettings.MigrateCommand],
+            SettingsShownFirst =
             [
                 DatabaseSettings.Url,
                 DatabaseSettings.Dir,

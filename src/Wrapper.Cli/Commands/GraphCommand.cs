@@ -38,9 +38,9 @@ internal static class GraphCommand
             Description = "Draws which migration depends on which. If a database URL is set, the drawing also shows which migrations are "
                 + "applied.",
             Examples = ["dbwrap graph", "dbwrap graph --as dot | dot -Tsvg > graph.svg", "dbwrap graph --as mermaid --offline"],
-            SpecificSettings = [As, Offline, OutputSettings.Json],
-            EffectiveGlobalSettings = GlobalSettings.ForReadingDatabase,
-            CommonSettings = [DatabaseSettings.Url, DatabaseSettings.Dir, As, Offline, OutputSettings.Json],
+            AdditionalSettings = [As, Offline, OutputSettings.Json],
+            UsedGlobalSettings = GlobalSettings.ForReadingDatabase,
+            SettingsShownFirst = [DatabaseSettings.Url, DatabaseSettings.Dir, As, Offline, OutputSettings.Json],
         };
 
     private static int Run(Invocation invocation)

@@ -18,9 +18,9 @@ internal static class HealthCommand
             Description = "Requests a URL or runs a command, and exits with 0 if the application is healthy and with 1 if it is not. "
                 + "It is made for Docker's HEALTHCHECK, and needs no database, shell or curl.",
             Examples = ["dbwrap health --health-url http://127.0.0.1:8000/health", "dbwrap health --health-command 'celery inspect ping'"],
-            SpecificSettings = [.. HealthSettings.ForOneCheck, UserSettings.User],
-            EffectiveGlobalSettings = GeneralSettings.All,
-            CommonSettings = HealthSettings.ForOneCheck,
+            AdditionalSettings = [.. HealthSettings.ForOneCheck, UserSettings.User],
+            UsedGlobalSettings = GeneralSettings.All,
+            SettingsShownFirst = HealthSettings.ForOneCheck,
         };
 
     private static int Run(Invocation invocation)

@@ -20,14 +20,14 @@ internal static class HistoryCommand
             Description = "Lists every attempt that dbwrap has recorded in the database: when and where it ran, how long it took, "
                 + "and the error if it failed. It works even if the migration folder is missing.",
             Examples = ["dbwrap history", "dbwrap history --json"],
-            SpecificSettings = [OutputSettings.Json],
-            EffectiveGlobalSettings =
+            AdditionalSettings = [OutputSettings.Json],
+            UsedGlobalSettings =
             [
                 .. GlobalSettings.ForReadingDatabase,
                 DatabaseSettings.MigrateCommand,
                 DatabaseSettings.CheckCommand,
             ],
-            CommonSettings = [DatabaseSettings.Url, OutputSettings.Json],
+            SettingsShownFirst = [DatabaseSettings.Url, OutputSettings.Json],
         };
 
     private static int Run(Invocation invocation)

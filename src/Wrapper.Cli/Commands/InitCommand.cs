@@ -23,9 +23,9 @@ internal static class InitCommand
                 + "and writes a short dbwrap.toml. It then prints the lines for the Dockerfile and the next command to try. "
                 + "It connects to no database, runs none of the project's code, and never overwrites a file.",
             Examples = ["dbwrap init", "dbwrap init --dry-run", "dbwrap init --dir db/migrations --format sqlx"],
-            SpecificSettings = [OutputSettings.DryRun],
-            EffectiveGlobalSettings = [DatabaseSettings.Dir, DatabaseSettings.Format, .. GeneralSettings.All],
-            CommonSettings = [OutputSettings.DryRun, DatabaseSettings.Dir, DatabaseSettings.Format],
+            AdditionalSettings = [OutputSettings.DryRun],
+            UsedGlobalSettings = [DatabaseSettings.Dir, DatabaseSettings.Format, .. GeneralSettings.All],
+            SettingsShownFirst = [OutputSettings.DryRun, DatabaseSettings.Dir, DatabaseSettings.Format],
             IsOffline = true,
         };
 
@@ -93,7 +93,7 @@ internal static class InitCommand
     /// </summary>
     private static void WarnAboutUnusedFlags(Invocation invocation)
     {
-        var unusedSettings = GlobalSettings.All.Except(Definition.EffectiveSettings);
+        var unusedSettings = GlobalSettings.All.Except(Definition.UsedSettings);
         foreach (var setting in unusedSettings)
         {
             if (invocation.Settings.FindFlag(setting) is not null)
@@ -105,7 +105,7 @@ internal static class InitCommand
 
     private static Proposal InspectProject(Settings settings)
     {
-        // A dry run is allowed even if dbwrap.toml exists. Ignore that file's folder and format, so that they are detected again.
+        // A dry run is allowed even if dbwrap.toml exists. Its dir and format keys are ignored, so that both are detected again.
         string? chosenFolder = null;
         if (IsFlagOrVariable(settings, DatabaseSettings.Dir))
         {

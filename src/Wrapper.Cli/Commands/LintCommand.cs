@@ -47,9 +47,9 @@ internal static class LintCommand
             Description = "Reads the migration files and reports SQL that would block a live database, or break the application's "
                 + "previous release during a deploy. No database is needed. It exits with 1 if it finds something.",
             Examples = ["dbwrap lint", "dbwrap lint --since 41 --json"],
-            SpecificSettings = [Since, Ignore, Enable, Dialect, OutputSettings.Json],
-            EffectiveGlobalSettings = GlobalSettings.ForReadingFolder,
-            CommonSettings = [DatabaseSettings.Dir, Since, Ignore, Enable, Dialect, OutputSettings.Json],
+            AdditionalSettings = [Since, Ignore, Enable, Dialect, OutputSettings.Json],
+            UsedGlobalSettings = GlobalSettings.ForReadingFolder,
+            SettingsShownFirst = [DatabaseSettings.Dir, Since, Ignore, Enable, Dialect, OutputSettings.Json],
             IsOffline = true,
         };
 

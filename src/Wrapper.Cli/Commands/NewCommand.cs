@@ -30,8 +30,8 @@ internal static class NewCommand
                 + "The new file has the same format as the other files in the folder. No database is needed.",
             Examples = ["dbwrap new add_email", "dbwrap new \"fill in emails\" --type background"],
             ArgumentNames = ["NAME"],
-            SpecificSettings = [Type, OutputSettings.Json],
-            EffectiveGlobalSettings =
+            AdditionalSettings = [Type, OutputSettings.Json],
+            UsedGlobalSettings =
             [
                 DatabaseSettings.Database,
                 DatabaseSettings.Dir,
@@ -39,7 +39,7 @@ internal static class NewCommand
                 DatabaseSettings.Placeholder,
                 .. GeneralSettings.All,
             ],
-            CommonSettings = [Type, DatabaseSettings.Dir, OutputSettings.Json],
+            SettingsShownFirst = [Type, DatabaseSettings.Dir, OutputSettings.Json],
             IsOffline = true,
         };
 

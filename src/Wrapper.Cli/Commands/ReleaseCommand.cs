@@ -22,9 +22,9 @@ internal static class ReleaseCommand
                 + "and the schema that they create. Commit the file. `dbwrap upgrade` and `dbwrap down` can then go to that release.",
             Examples = ["dbwrap release 2.4.0"],
             ArgumentNames = ["NAME"],
-            SpecificSettings = [DriftSettings.ScratchUrl, DriftSettings.Include, OutputSettings.Json],
-            EffectiveGlobalSettings = GlobalSettings.ForReplayingMigrations,
-            CommonSettings = [DatabaseSettings.Url, DatabaseSettings.Dir, DriftSettings.ScratchUrl, OutputSettings.Json],
+            AdditionalSettings = [DriftSettings.ScratchUrl, DriftSettings.Include, OutputSettings.Json],
+            UsedGlobalSettings = GlobalSettings.ForReplayingMigrations,
+            SettingsShownFirst = [DatabaseSettings.Url, DatabaseSettings.Dir, DriftSettings.ScratchUrl, OutputSettings.Json],
         };
 
     private static int Run(Invocation invocation)

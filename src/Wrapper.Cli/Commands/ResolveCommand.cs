@@ -22,9 +22,9 @@ internal static class ResolveCommand
                 + "a migration that stopped halfway. `--as applied` also accepts a harmless edit to a file that is already applied.",
             Examples = ["dbwrap resolve 12 --as applied", "dbwrap resolve 12 --as pending"],
             ArgumentNames = ["VERSION"],
-            SpecificSettings = [As],
-            EffectiveGlobalSettings = GlobalSettings.ForWritingHistory,
-            CommonSettings = [As, DatabaseSettings.Url, DatabaseSettings.Dir],
+            AdditionalSettings = [As],
+            UsedGlobalSettings = GlobalSettings.ForWritingHistory,
+            SettingsShownFirst = [As, DatabaseSettings.Url, DatabaseSettings.Dir],
         };
 
     private static int Run(Invocation invocation)

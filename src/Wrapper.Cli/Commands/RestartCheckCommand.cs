@@ -17,8 +17,8 @@ internal static class RestartCheckCommand
             Group = CommandGroup.Internal,
             Description = "Checks the database again before `dbwrap run --supervise` restarts the application. Only dbwrap calls it.",
             TakesApplication = true,
-            SpecificSettings = [.. MigrationSettings.ForRunCommand, .. EntrypointSettings.ForRestartCheck],
-            EffectiveGlobalSettings = GlobalSettings.All,
+            AdditionalSettings = [.. MigrationSettings.ForRunCommand, .. EntrypointSettings.ForRestartCheck],
+            UsedGlobalSettings = GlobalSettings.All,
         };
 
     private static int Run(Invocation invocation)

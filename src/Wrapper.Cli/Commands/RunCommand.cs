@@ -28,7 +28,7 @@ internal static class RunCommand
                 + "If a migration fails, dbwrap exits and the application does not start.",
             Examples = ["dbwrap run -- node server.js", "dbwrap run --migrate-command 'python3 manage.py migrate' -- gunicorn shop.wsgi"],
             TakesApplication = true,
-            SpecificSettings =
+            AdditionalSettings =
             [
                 .. MigrationSettings.ForRunCommand,
                 SupervisorSettings.Supervise,
@@ -38,8 +38,8 @@ internal static class RunCommand
                 BackgroundSettings.BatchPause,
                 OutputSettings.DryRun,
             ],
-            EffectiveGlobalSettings = GlobalSettings.All,
-            CommonSettings =
+            UsedGlobalSettings = GlobalSettings.All,
+            SettingsShownFirst =
             [
                 DatabaseSettings.Url,
                 DatabaseSettings.Dir,

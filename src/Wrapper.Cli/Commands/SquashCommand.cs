@@ -32,7 +32,7 @@ internal static class SquashCommand
             Description = "Writes one script that a new database runs instead of many old migrations. dbwrap first checks in temporary "
                 + "databases that both give the same result. The old files move to an archive folder. Your database is not changed.",
             Examples = ["dbwrap squash --to 120", "dbwrap squash --to 120 --dry-run"],
-            SpecificSettings =
+            AdditionalSettings =
             [
                 To,
                 FreezeValues,
@@ -41,8 +41,8 @@ internal static class SquashCommand
                 OutputSettings.DryRun,
                 OutputSettings.Json,
             ],
-            EffectiveGlobalSettings = GlobalSettings.ForReplayingMigrations,
-            CommonSettings =
+            UsedGlobalSettings = GlobalSettings.ForReplayingMigrations,
+            SettingsShownFirst =
             [
                 To,
                 DatabaseSettings.Url,

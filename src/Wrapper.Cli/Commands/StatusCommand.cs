@@ -23,9 +23,9 @@ internal static class StatusCommand
             Group = CommandGroup.Everyday,
             Description = "Lists every migration with its state, such as applied, pending or failed. It changes nothing.",
             Examples = ["dbwrap status", "dbwrap status --check --json"],
-            SpecificSettings = [Check, OutputSettings.Json],
-            EffectiveGlobalSettings = GlobalSettings.ForReadingDatabase,
-            CommonSettings = [DatabaseSettings.Url, DatabaseSettings.Dir, Check, OutputSettings.Json],
+            AdditionalSettings = [Check, OutputSettings.Json],
+            UsedGlobalSettings = GlobalSettings.ForReadingDatabase,
+            SettingsShownFirst = [DatabaseSettings.Url, DatabaseSettings.Dir, Check, OutputSettings.Json],
         };
 
     private static int Run(Invocation invocation)

@@ -23,7 +23,7 @@ internal static class UpCommand
             Description = "Waits until the database answers, applies the pending migrations, and exits. "
                 + "Unlike `dbwrap run`, it migrates even if MIGRATION_SERVICE names another service.",
             Examples = ["dbwrap up", "dbwrap up --to 12 --dry-run"],
-            SpecificSettings =
+            AdditionalSettings =
             [
                 To,
                 OutputSettings.DryRun,
@@ -31,13 +31,13 @@ internal static class UpCommand
                 .. MigrationSettings.ForUpCommand,
                 .. EntrypointSettings.ForMigrating,
             ],
-            EffectiveGlobalSettings =
+            UsedGlobalSettings =
             [
                 .. GlobalSettings.ForApplyingMigrations,
                 DatabaseSettings.MigrateCommand,
                 DatabaseSettings.CheckCommand,
             ],
-            CommonSettings = [DatabaseSettings.Url, DatabaseSettings.Dir, To, OutputSettings.DryRun, OutputSettings.Json],
+            SettingsShownFirst = [DatabaseSettings.Url, DatabaseSettings.Dir, To, OutputSettings.DryRun, OutputSettings.Json],
         };
 
     private static int Run(Invocation invocation)
@@ -79,7 +79,7 @@ internal static class UpCommand
         return SchemaRequirementFactory.CreateForMigrating(database, status => PlanUpToVersion(status, targetVersion));
     }
 
-    private static IReadOnlyList<MigrationStep> PlanUpToVersion(DatabaseStatus status, string targetVersion)
+    private static IReadOnlyList<PlannedMigration> PlanUpToVersion(DatabaseStatus status, string targetVersion)
     {
         // Look the migration up again, because the folder might have been read a second time. That happens if the database reveals that the
         // files belong to a different migration tool.

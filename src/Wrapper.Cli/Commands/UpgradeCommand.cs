@@ -46,7 +46,7 @@ internal sealed class UpgradeCommand
             Description = "Migrates a database that is any number of releases behind. You record releases with `dbwrap release`. "
                 + "Before and after migrating, dbwrap checks that nobody has changed the schema by hand. Stop the application first.",
             Examples = ["dbwrap upgrade --dry-run", "dbwrap upgrade --to 4.2"],
-            SpecificSettings =
+            AdditionalSettings =
             [
                 To,
                 OutputSettings.DryRun,
@@ -55,8 +55,8 @@ internal sealed class UpgradeCommand
                 .. MigrationSettings.ForWaiting,
                 .. EntrypointSettings.ForMigrating,
             ],
-            EffectiveGlobalSettings = GlobalSettings.ForApplyingMigrations,
-            CommonSettings =
+            UsedGlobalSettings = GlobalSettings.ForApplyingMigrations,
+            SettingsShownFirst =
             [
                 DatabaseSettings.Url,
                 DatabaseSettings.Dir,

@@ -19,8 +19,8 @@ internal static class VerifyCommand
             Description = "Lists every problem that would make dbwrap refuse to migrate, such as an applied file that was edited later. "
                 + "It changes nothing, and exits with 65 if there is a problem.",
             Examples = ["dbwrap verify", "dbwrap verify --json"],
-            SpecificSettings = [OutputSettings.Json],
-            EffectiveGlobalSettings =
+            AdditionalSettings = [OutputSettings.Json],
+            UsedGlobalSettings =
             [
                 .. GlobalSettings.ForReadingDatabase,
                 DatabaseSettings.MigrationUrl,
@@ -29,7 +29,7 @@ internal static class VerifyCommand
                 DatabaseSettings.AllowRerun,
                 DatabaseSettings.Python,
             ],
-            CommonSettings = [DatabaseSettings.Url, DatabaseSettings.Dir, OutputSettings.Json],
+            SettingsShownFirst = [DatabaseSettings.Url, DatabaseSettings.Dir, OutputSettings.Json],
         };
 
     private static int Run(Invocation invocation)
@@ -65,13 +65,13 @@ internal static class VerifyCommand
         // Parse each pending file to its end, without running it.
         foreach (var migration in status.PendingMigrations)
         {
-            var step = new MigrationStep(migration, Direction.Up);
+            var step = new PlannedMigration(migration, Direction.Up);
             CollectProblem(problems, () => migrator.CheckFiles(status, [step]));
         }
 
         // A pending migration might already have run without being recorded. RefuseReruns throws if it finds evidence of that.
         // PendingBeforeStart lists the pending migrations, except for the background migrations.
-        var pendingSteps = status.PendingBeforeStart.Select(migration => new MigrationStep(migration, Direction.Up)).ToList();
+        var pendingSteps = status.PendingBeforeStart.Select(migration => new PlannedMigration(migration, Direction.Up)).ToList();
         CollectProblem(problems, () => migrator.RefuseReruns(pendingSteps));
 
         var maskedMessages = problems.Select(problem => database.Context.Secrets.Mask(problem.Message)).ToList();

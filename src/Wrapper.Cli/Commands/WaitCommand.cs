@@ -25,8 +25,8 @@ internal static class WaitCommand
             Description = "Waits until the database answers, and exits. With --schema, it also waits until another process has applied "
                 + "the migrations. It never migrates.",
             Examples = ["dbwrap wait --wait-timeout 2m", "dbwrap wait --schema", "dbwrap wait --wait-for tcp://cache:6379"],
-            SpecificSettings = [Schema, .. MigrationSettings.ForWaiting, EntrypointSettings.Prepare],
-            EffectiveGlobalSettings =
+            AdditionalSettings = [Schema, .. MigrationSettings.ForWaiting, EntrypointSettings.Prepare],
+            UsedGlobalSettings =
             [
                 .. GlobalSettings.ForReadingDatabase,
                 DatabaseSettings.SchemaTimeout,
@@ -41,7 +41,7 @@ internal static class WaitCommand
                 DatabaseSettings.MigrationUrl,
                 DatabaseSettings.MigrationUrlEnv,
             ],
-            CommonSettings =
+            SettingsShownFirst =
             [
                 DatabaseSettings.Url,
                 DatabaseSettings.WaitTimeout,

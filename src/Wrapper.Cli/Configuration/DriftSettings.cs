@@ -43,11 +43,11 @@ internal static class DriftSettings
     public static readonly Setting[] PerDatabase = [Expected, ScratchUrl, Ignore, Include, CheckDrift];
 
     /// <summary>Reads which parts of a schema dbwrap looks at. Grants and owners are included only if the user asks for them.</summary>
-    public static Coverage ReadCoverage(Settings settings)
+    public static OptionalSchemaParts ReadCoverage(Settings settings)
     {
         var optionalParts = settings.GetChoices(Include, "grants", "owners");
 
         // Details, such as comments on tables, are always included.
-        return Coverage.Details | CoverageExtensions.FromNames(optionalParts);
+        return OptionalSchemaParts.Details | OptionalSchemaPartsExtensions.FromNames(optionalParts);
     }
 }

@@ -121,7 +121,7 @@ internal static class FolderLoader
 
             // If the database has a history in the likeliest format, the folder's own error is the right one to report. Otherwise
             // the files might belong to a tool that dbwrap does not support, and an error that names that tool is more helpful.
-            var history = connection.State.Locate(emptyReader.TableName).History;
+            var history = connection.StateStore.Locate(emptyReader.TableName).History;
             var hasHistoryInLikeliestFormat = history.Exists && likeliestFormat.History.MatchesColumns(history.Columns);
             if (!hasHistoryInLikeliestFormat)
             {

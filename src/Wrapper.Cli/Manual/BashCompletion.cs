@@ -73,7 +73,7 @@ internal static class BashCompletion
         var cases = new List<string>();
         foreach (var command in tree.Commands)
         {
-            AddValueCases(cases, pathPattern: $"'{command.Name}'", command.SpecificSettings);
+            AddValueCases(cases, pathPattern: $"'{command.Name}'", command.AdditionalSettings);
         }
 
         AddValueCases(cases, pathPattern: "*", GlobalSettings.All);

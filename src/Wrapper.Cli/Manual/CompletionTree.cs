@@ -67,7 +67,7 @@ internal sealed class CompletionTree(IReadOnlyList<Command> commands)
     }
 
     /// <summary>Gets a command's settings, without the global settings. Returns an empty list if the path is not a complete name.</summary>
-    public IReadOnlyList<Setting> GetSpecificSettings(string path) => FindCommand(path)?.SpecificSettings ?? [];
+    public IReadOnlyList<Setting> GetSpecificSettings(string path) => FindCommand(path)?.AdditionalSettings ?? [];
 
     /// <summary>Gets the words that can follow a path: the next word of a command's name, or a command's fixed argument.</summary>
     public IEnumerable<NextWord> GetNextWords(string path)

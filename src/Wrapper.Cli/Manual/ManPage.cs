@@ -75,7 +75,7 @@ internal static class ManPage
     private static List<string> BuildCommandSubsection(Command command)
     {
         var lines = new List<string> { BuildSubsectionHeading(command.UsageLine), BuildTextLine(command.Description) };
-        lines.AddRange(command.SpecificSettings.Select(BuildFlagItem));
+        lines.AddRange(command.AdditionalSettings.Select(BuildFlagItem));
         foreach (var example in command.Examples)
         {
             // .RS and .RE indent the line between them.

@@ -92,7 +92,7 @@ internal sealed class FlagReader(string commandPrefix, IEnumerable<Setting> acce
         var namesOfAcceptingCommands = new List<string>();
         foreach (var command in CommandCatalog.PublicCommands)
         {
-            if (command.SpecificSettings.Any(setting => setting.Flag == unknownFlag))
+            if (command.AdditionalSettings.Any(setting => setting.Flag == unknownFlag))
             {
                 namesOfAcceptingCommands.Add(command.Name);
             }

@@ -31,7 +31,7 @@ internal static class PlanReport
     /// <summary>
     /// Writes the fields that describe a step (one migration to apply or revert) into the JSON object that the caller has begun.
     /// </summary>
-    public static void WriteStepFields(Utf8JsonWriter json, MigrationStep step)
+    public static void WriteStepFields(Utf8JsonWriter json, PlannedMigration step)
     {
         json.WriteString("action", GetActionName(step));
         json.WriteString("version", step.Migration.Version);
@@ -39,7 +39,7 @@ internal static class PlanReport
     }
 
     /// <summary>Gets the word for what a step does: "apply", "revert" or "finish".</summary>
-    public static string GetActionName(MigrationStep step)
+    public static string GetActionName(PlannedMigration step)
     {
         if (step.Direction == Direction.Down)
         {
@@ -51,7 +51,7 @@ internal static class PlanReport
         return step.Migration.Directives.IsBackground ? "finish" : "apply";
     }
 
-    private static string[] FormatRow(MigrationStep step) => [GetActionName(step), step.Migration.Version, step.Migration.Name];
+    private static string[] FormatRow(PlannedMigration step) => [GetActionName(step), step.Migration.Version, step.Migration.Name];
 
     private static void WritePlan(Utf8JsonWriter json, DatabasePlan plan, bool isDryRun)
     {
@@ -62,7 +62,7 @@ internal static class PlanReport
 
 /// <summary>The migrations that have run, or would run, in one database.</summary>
 /// <param name="Connector">Identifies the database.</param>
-internal sealed record DatabasePlan(Connector Connector, IReadOnlyList<MigrationStep> Steps)
+internal sealed record DatabasePlan(Connector Connector, IReadOnlyList<PlannedMigration> Steps)
 {
     /// <summary>The database's name in dbwrap.toml.</summary>
     public string DatabaseName => Connector.Context.DatabaseName;

@@ -19,7 +19,7 @@ namespace Wrapper.Cli.Reports;
 /// <param name="target">The database, its recorded releases, and the release that the user asked for.</param>
 /// <param name="status">The state of the database before the upgrade.</param>
 /// <param name="steps">The migrations that the upgrade runs, in order.</param>
-internal sealed class UpgradeReport(ReleaseTarget target, DatabaseStatus status, IReadOnlyList<MigrationStep> steps)
+internal sealed class UpgradeReport(ReleaseTarget target, DatabaseStatus status, IReadOnlyList<PlannedMigration> steps)
 {
     /// <summary>The database's name in dbwrap.toml.</summary>
     public string DatabaseName => target.Database.Name;
@@ -43,7 +43,7 @@ internal sealed class UpgradeReport(ReleaseTarget target, DatabaseStatus status,
     /// <summary>
     /// Every background migration in a plan is a stopping point, because a plan includes one only if a later migration needs it.
     /// </summary>
-    private static bool IsStoppingPoint(MigrationStep step) => step.Migration.Directives.IsBackground;
+    private static bool IsStoppingPoint(PlannedMigration step) => step.Migration.Directives.IsBackground;
 
     private string FormatHeadline()
     {
@@ -61,13 +61,13 @@ internal sealed class UpgradeReport(ReleaseTarget target, DatabaseStatus status,
         return $"{start}. To {destination}: {stepCount}, {stoppingPointCount}.";
     }
 
-    private string[] FormatRow(MigrationStep step)
+    private string[] FormatRow(PlannedMigration step)
     {
         var releaseName = FindReleaseName(step) ?? "unreleased";
         return [releaseName, PlanReport.GetActionName(step), step.Migration.Name, FormatNote(step)];
     }
 
-    private string FormatNote(MigrationStep step)
+    private string FormatNote(PlannedMigration step)
     {
         if (step.SquashedBaseline is not null)
         {
@@ -85,7 +85,7 @@ internal sealed class UpgradeReport(ReleaseTarget target, DatabaseStatus status,
         return step.Migration.Directives.IsBreaking ? "breaking: older releases will not start after it" : "";
     }
 
-    private void WriteStepFields(Utf8JsonWriter json, MigrationStep step)
+    private void WriteStepFields(Utf8JsonWriter json, PlannedMigration step)
     {
         PlanReport.WriteStepFields(json, step);
         json.WriteString("release", FindReleaseName(step));
@@ -114,7 +114,7 @@ internal sealed class UpgradeReport(ReleaseTarget target, DatabaseStatus status,
     /// Finds the release that a step belongs to. A stopping point belongs to the release of the migration that waits for it.
     /// Returns null for a migration that is in no release yet.
     /// </summary>
-    private string? FindReleaseName(MigrationStep step)
+    private string? FindReleaseName(PlannedMigration step)
     {
         // FindStoppingPoint returns the later migration that waits for this step, or null.
         var dependentMigration = ReleasePlanner.FindStoppingPoint(step, steps);

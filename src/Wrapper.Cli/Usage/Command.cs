@@ -30,16 +30,16 @@ internal sealed record Command(string Name, string Summary, Func<Invocation, int
     public bool TakesApplication { get; init; }
 
     /// <summary>The settings that this command accepts in addition to <see cref="GlobalSettings.All"/>.</summary>
-    public IReadOnlyList<Setting> SpecificSettings { get; init; } = [];
+    public IReadOnlyList<Setting> AdditionalSettings { get; init; } = [];
 
     /// <summary>
     /// The members of <see cref="GlobalSettings.All"/> that affect this command. The command accepts the other global settings too, but its
     /// help leaves them out.
     /// </summary>
-    public IReadOnlyList<Setting> EffectiveGlobalSettings { get; init; } = [];
+    public IReadOnlyList<Setting> UsedGlobalSettings { get; init; } = [];
 
     /// <summary>The few settings that most users of this command need. The help shows them first, in this order.</summary>
-    public IReadOnlyList<Setting> CommonSettings { get; init; } = [];
+    public IReadOnlyList<Setting> SettingsShownFirst { get; init; } = [];
 
     /// <summary>
     /// Whether the command is meant for a developer's machine, where the files and secrets of a deployment might be missing.
@@ -48,10 +48,10 @@ internal sealed record Command(string Name, string Summary, Func<Invocation, int
     public bool IsOffline { get; init; }
 
     /// <summary>All settings whose flags are allowed on this command's command line.</summary>
-    public IEnumerable<Setting> AcceptedSettings => SpecificSettings.Concat(GlobalSettings.All);
+    public IEnumerable<Setting> AcceptedSettings => AdditionalSettings.Concat(GlobalSettings.All);
 
     /// <summary>The settings that affect this command, and that its help therefore shows.</summary>
-    public IEnumerable<Setting> EffectiveSettings => SpecificSettings.Concat(EffectiveGlobalSettings);
+    public IEnumerable<Setting> UsedSettings => AdditionalSettings.Concat(UsedGlobalSettings);
 
     /// <summary>The form of the command line, such as <c>dbwrap new NAME [flags]</c>.</summary>
     public string UsageLine

@@ -11,12 +11,12 @@ internal sealed record FlagSection(string Heading, IReadOnlyList<Setting> Settin
     public static List<FlagSection> ForCommand(Command command)
     {
         var sections = new List<FlagSection>();
-        if (command.CommonSettings.Count > 0)
+        if (command.SettingsShownFirst.Count > 0)
         {
-            sections.Add(new FlagSection(CommonHeading, command.CommonSettings));
+            sections.Add(new FlagSection(CommonHeading, command.SettingsShownFirst));
         }
 
-        var remainingSettings = command.EffectiveSettings.Except(command.CommonSettings);
+        var remainingSettings = command.UsedSettings.Except(command.SettingsShownFirst);
         sections.AddRange(GroupByTopic(remainingSettings));
         return sections;
     }

@@ -6,7 +6,7 @@ namespace Wrapper.Cli.Usage;
 /// The settings that every command accepts, so that a script can pass the same flags to all commands.
 /// <para>
 /// Most commands use only some of these settings. Each list below names the settings that affect one kind of work. A command puts the
-/// list for its work into <see cref="Command.EffectiveGlobalSettings"/>, and its help shows only those settings.
+/// list for its work into <see cref="Command.UsedGlobalSettings"/>, and its help shows only those settings.
 /// </para>
 /// </summary>
 internal static class GlobalSettings

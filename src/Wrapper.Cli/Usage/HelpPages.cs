@@ -60,14 +60,14 @@ internal static class HelpPages
     {
         var text = "You can also set a flag --some-name with the variable DBWRAP_SOME_NAME, or with the key some_name in dbwrap.toml.";
 
-        var flagOnlySettings = command.SpecificSettings.Where(setting => setting.IsFlagOnly).ToList();
+        var flagOnlySettings = command.AdditionalSettings.Where(setting => setting.IsFlagOnly).ToList();
         if (flagOnlySettings.Count > 0)
         {
             var flags = string.Join(", ", flagOnlySettings.Select(setting => setting.Flag));
             text += $" That does not work for: {flags}.";
         }
 
-        if (command.EffectiveSettings.Any(setting => setting.ValueName == "TIME"))
+        if (command.UsedSettings.Any(setting => setting.ValueName == "TIME"))
         {
             text += " A TIME looks like 500ms, 30s or 5m. A timeout of 0 means no limit.";
         }

@@ -146,7 +146,7 @@ public sealed class ExternalMigratorJournal
         var marker = JournalMarkers.DefinePendingStepsMarker(database.Status);
 
         // PlanCreation adds the statements that create the schema, if the schema is missing.
-        var statements = database.Connection.State.PlanCreation(database.HistoryLocation, marker.Set);
+        var statements = database.Connection.StateStore.PlanCreation(database.HistoryLocation, marker.Set);
         database.Write(statements);
     }
 
@@ -201,7 +201,7 @@ public sealed class ExternalMigratorJournal
 
         // The marker might still contain an earlier failure, so it is cleared first.
         var journalLocation = database.Status.State.Tables.Journal;
-        var statements = database.Connection.State.PlanCreation(journalLocation, [marker.Clear, .. marker.Set]);
+        var statements = database.Connection.StateStore.PlanCreation(journalLocation, [marker.Clear, .. marker.Set]);
         database.Write(statements);
     }
 
@@ -241,5 +241,5 @@ public sealed class ExternalMigratorJournal
     }
 
     /// <summary>Creates the journal if it does not exist, and runs the writes in the same transaction.</summary>
-    private void WriteToJournal(IReadOnlyList<Query> writes) => database.PrepareTables(withHistory: false, writes);
+    private void WriteToJournal(IReadOnlyList<Query> writes) => database.PrepareTablesAndWrite(withHistory: false, writes);
 }

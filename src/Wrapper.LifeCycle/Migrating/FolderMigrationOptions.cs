@@ -16,7 +16,7 @@ namespace Wrapper.LifeCycle.Migrating;
 public sealed record FolderMigrationOptions(Migrator Migrator, PlanFunction Plan, ReleaseUpgradePolicy? ReleasePolicy = null)
 {
     /// <summary>Returns the migrations that would run, and throws if they would be refused. This method changes nothing.</summary>
-    public IReadOnlyList<MigrationStep> Preview(DatabaseStatus status)
+    public IReadOnlyList<PlannedMigration> Preview(DatabaseStatus status)
     {
         var steps = Plan(status);
         ReleasePolicy?.ThrowIfNotAllowed(status, steps);
@@ -48,7 +48,7 @@ public sealed record FolderMigrationOptions(Migrator Migrator, PlanFunction Plan
     }
 
     /// <summary>Throws if one of the migrations cannot run, or if the database has evidence that one of them has run before.</summary>
-    private void CheckSteps(DatabaseStatus status, IReadOnlyList<MigrationStep> steps)
+    private void CheckSteps(DatabaseStatus status, IReadOnlyList<PlannedMigration> steps)
     {
         Migrator.CheckFiles(status, steps);
         Migrator.RefuseReruns(steps);

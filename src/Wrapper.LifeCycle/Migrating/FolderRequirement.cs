@@ -18,7 +18,7 @@ namespace Wrapper.LifeCycle.Migrating;
 /// <item>A <see cref="RequiredVersion"/> that is not applied.</item>
 /// </list>
 /// Half-run migrations, pending steps and failures are recorded in the journal, which is the table <c>dbwrap_log</c>. A <see
-/// cref="MigrationStep"/> is not such a step. It is one migration with its direction, up or down.
+/// cref="PlannedMigration"/> is not such a step. It is one migration with its direction, up or down.
 /// </remarks>
 public sealed class FolderRequirement(MigrationLock migrationLock, WaitOptions waitOptions) : SchemaRequirement(migrationLock, waitOptions)
 {
@@ -35,7 +35,7 @@ public sealed class FolderRequirement(MigrationLock migrationLock, WaitOptions w
     public UpgradeChecks? UpgradeChecks { get; set; }
 
     /// <summary>The migrations that this process has applied or reverted.</summary>
-    public IReadOnlyList<MigrationStep> ExecutedSteps { get; private set; } = [];
+    public IReadOnlyList<PlannedMigration> ExecutedSteps { get; private set; } = [];
 
     internal bool IsMigrator => MigrationOptions is not null;
 
@@ -111,7 +111,7 @@ public sealed class FolderRequirement(MigrationLock migrationLock, WaitOptions w
     }
 
     /// <summary>Throws if the planned migrations must not run. The migrator calls this method before it changes anything.</summary>
-    private void CheckPlanUnderLock(LockedDatabase database, IReadOnlyList<MigrationStep> steps)
+    private void CheckPlanUnderLock(LockedDatabase database, IReadOnlyList<PlannedMigration> steps)
     {
         Lock.RequireSameDatabase(database.Connection, database.HistoryLocation);
         MigrationOptions!.ReleasePolicy?.ApproveOrRefuse(database, steps);

@@ -35,7 +35,7 @@ public sealed class ReleaseUpgradePolicy(
     internal UpgradeChecks? ApprovedUpgrade { get; private set; }
 
     /// <summary>Whether the planned migrations cross more than one release, and have not been approved yet.</summary>
-    internal bool NeedsApproval(DatabaseStatus status, IReadOnlyList<MigrationStep> steps)
+    internal bool NeedsApproval(DatabaseStatus status, IReadOnlyList<PlannedMigration> steps)
     {
         if (ApprovedUpgrade is not null || steps.Count == 0 || ReleasePlanner.IsFirstInstall(status))
         {
@@ -46,7 +46,7 @@ public sealed class ReleaseUpgradePolicy(
     }
 
     /// <summary>Throws if the planned migrations need an auto-upgrade, and auto-upgrade is off. This method changes nothing.</summary>
-    internal void ThrowIfNotAllowed(DatabaseStatus status, IReadOnlyList<MigrationStep> steps)
+    internal void ThrowIfNotAllowed(DatabaseStatus status, IReadOnlyList<PlannedMigration> steps)
     {
         if (!NeedsApproval(status, steps) || hasAutoUpgradeFlag || AutoUpgradeSetting.IsOn(status))
         {
@@ -69,7 +69,7 @@ public sealed class ReleaseUpgradePolicy(
     /// Makes the final decision, and throws if the planned migrations must not run. The decision needs the migration lock, because the
     /// previous holder of the lock might have done this same upgrade already.
     /// </summary>
-    internal void ApproveOrRefuse(LockedDatabase database, IReadOnlyList<MigrationStep> steps)
+    internal void ApproveOrRefuse(LockedDatabase database, IReadOnlyList<PlannedMigration> steps)
     {
         if (!NeedsApproval(database.Status, steps))
         {
@@ -93,7 +93,7 @@ public sealed class ReleaseUpgradePolicy(
     }
 
     /// <summary>Logs the upgrade, and runs the checks before the upgrade. The returned object runs the checks after the upgrade.</summary>
-    private UpgradeChecks BeginAutoUpgrade(LockedDatabase database, IReadOnlyList<MigrationStep> steps)
+    private UpgradeChecks BeginAutoUpgrade(LockedDatabase database, IReadOnlyList<PlannedMigration> steps)
     {
         var catalog = GetCatalog(database.Status);
         var checks = createUpgradeChecks(catalog);
@@ -113,6 +113,6 @@ public sealed class ReleaseUpgradePolicy(
         return cachedCatalog;
     }
 
-    private static List<string> FindCrossedReleaseNames(ReleaseCatalog catalog, IReadOnlyList<MigrationStep> steps) =>
+    private static List<string> FindCrossedReleaseNames(ReleaseCatalog catalog, IReadOnlyList<PlannedMigration> steps) =>
         [.. catalog.FindReleasesInPlan(steps).Select(release => release.Name)];
 }

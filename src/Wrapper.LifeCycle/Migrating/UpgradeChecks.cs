@@ -28,7 +28,7 @@ public sealed class UpgradeChecks(MigrationLock migrationLock, DriftCheck? drift
     /// lock, because another process's migrations would look like drift.
     /// </summary>
     /// <param name="steps">The migrations that the upgrade will apply.</param>
-    public void CheckBeforeUpgrade(DatabaseStatus status, IReadOnlyList<MigrationStep> steps)
+    public void CheckBeforeUpgrade(DatabaseStatus status, IReadOnlyList<PlannedMigration> steps)
     {
         if (status.HasNothingApplied)
         {

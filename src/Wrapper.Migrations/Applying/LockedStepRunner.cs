@@ -9,7 +9,7 @@ namespace Wrapper.Migrations.Applying;
 /// <summary>
 /// Runs the extra work before and after the migrations. There are two kinds: steps (the user's commands) and SQL callbacks (files such as
 /// Flyway's <c>afterMigrate.sql</c>). The results are recorded in the journal (the <c>dbwrap_log</c> table). Use an instance only while the
-/// migration lock is held.
+/// migration lock is held. A callback is wrapped in a <see cref="LockedStep"/> too, so that both kinds are recorded by the same code.
 /// </summary>
 /// <remarks>
 /// The application must not start until the steps after the migrations have succeeded. But dbwrap might be killed just after the last
@@ -50,8 +50,8 @@ public sealed class LockedStepRunner(LockedDatabase database, LockedSteps steps,
             // commits, and keeps the migration lock.
             database.RetryOnLockConflict(step.Name, database.Connection.Scripts.Flush);
 
-            // A seed step loads initial data. Without a OnceKey it runs every time that dbwrap starts, so recording each success would fill
-            // the journal.
+            // A seed step loads initial data. It has a OnceKey only if the user wrote once = true. Any other seed step runs every time
+            // that dbwrap starts, so recording each success would fill the journal.
             var alwaysRecordSuccess = point != JournalAction.Seed || step.OnceKey is not null;
             RunAndRecord(step, alwaysRecordSuccess);
             steps.MarkFinished(step);
@@ -62,8 +62,8 @@ public sealed class LockedStepRunner(LockedDatabase database, LockedSteps steps,
 
     /// <summary>Creates a pending marker, and returns the INSERT statement for it. The caller runs the statement.</summary>
     /// <param name="version">
-    /// The steps run after the migration with this version. A process waits for the steps only if its folder contains that migration. An
-    /// empty string makes every process wait.
+    /// The steps run after the migration with this version. While the marker exists, a dbwrap process whose folder contains that migration
+    /// does not start its application. An empty string stops every dbwrap process in that way.
     /// </param>
     /// <param name="detail">The marker's detail. Null means all steps and callbacks that follow the last migration.</param>
     public Query AddPendingMarker(string version, string? detail = null)
@@ -107,10 +107,10 @@ public sealed class LockedStepRunner(LockedDatabase database, LockedSteps steps,
     /// <summary>Creates the pending markers for one migration. The returned statements must commit with the migration.</summary>
     /// <param name="isFirstOrLast">
     /// Whether the migration is the first or the last of the plan. Suppose that the plan applies the versions 5 to 7. Version 5 needs a
-    /// marker, because version 6 might fail. Version 7 needs another marker, because the first marker might be deleted too early. An older
-    /// release of the application, with files up to version 5, would delete it after running that release's steps.
+    /// marker, because version 6 might fail. Version 7 needs another marker, because two releases of the application can share the
+    /// database during a deploy. An older release, with files up to version 5, would run only its own steps and delete the first marker.
     /// </param>
-    internal IReadOnlyList<Query> AddPendingMarkers(MigrationStep step, bool isFirstOrLast)
+    internal IReadOnlyList<Query> AddMarkersForMigration(PlannedMigration step, bool isFirstOrLast)
     {
         // A squashed baseline is one script that replaces many migrations. Its marker gets the version of the last replaced migration.
         var migration = step.SquashedBaseline?.ReplacedMigrations[^1] ?? step.Migration;
@@ -163,6 +163,7 @@ public sealed class LockedStepRunner(LockedDatabase database, LockedSteps steps,
         var hasFailedBefore = previousRun?.Outcome == JournalOutcome.Failed;
         try
         {
+            // Run returns false if the step was skipped, or if it failed and is allowed to fail. Any other failure is an exception.
             var hasSucceeded = step.Run(database);
             if (hasSucceeded && (alwaysRecordSuccess || hasFailedBefore))
             {
@@ -199,7 +200,7 @@ public sealed class LockedStepRunner(LockedDatabase database, LockedSteps steps,
         var insert = database.Journal.BuildInsert(entry with { DurationMs = roundedUpMilliseconds });
         if (MayCreateJournal || database.HasJournal)
         {
-            database.PrepareTables(withHistory: false, insert);
+            database.PrepareTablesAndWrite(withHistory: false, insert);
         }
         else
         {

@@ -13,7 +13,7 @@ namespace Wrapper.Migrations.Applying;
 
 /// <summary>
 /// Applies or reverts migrations on one database. Commands such as <c>up</c>, <c>down</c> and <c>run</c> call <see cref="Run"/>, which
-/// acquires the migration lock and executes a plan. A plan is a list of <see cref="MigrationStep"/> objects, one for each migration.
+/// acquires the migration lock and executes a plan. A plan is a list of <see cref="PlannedMigration"/> objects, one for each migration.
 /// </summary>
 public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
 {
@@ -23,7 +23,8 @@ public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
     private static readonly TimeSpan ShortestLockTimeout = TimeSpan.FromMilliseconds(1);
 
     /// <summary>
-    /// The user's extra commands, which run before and after the migrations. (They are unrelated to <see cref="MigrationStep"/>.) The value
+    /// The user's extra commands, which run before and after the migrations. (They are unrelated to <see cref="PlannedMigration"/>.) The
+    /// value
     /// is null when migrations are reverted. Then no commands and no SQL callbacks run, even if some are pending.
     /// </summary>
     public LockedSteps? Steps { get; init; } = new LockedSteps();
@@ -60,9 +61,9 @@ public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
     /// <summary>Reads the files of a plan without running them. Throws if a file certainly cannot run.</summary>
     /// <param name="isLockTransactionScoped">Whether the lock lasts for only one transaction, as it does behind PgBouncer.</param>
     /// <returns>The same steps.</returns>
-    public IReadOnlyList<MigrationStep> CheckFiles(
+    public IReadOnlyList<PlannedMigration> CheckFiles(
         DatabaseStatus status,
-        IReadOnlyList<MigrationStep> steps,
+        IReadOnlyList<PlannedMigration> steps,
         bool isLockTransactionScoped = false
     )
     {
@@ -76,7 +77,7 @@ public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
     }
 
     /// <summary>Throws if there is evidence that one of the migrations has run before. This method takes no lock and only reads.</summary>
-    public void RefuseReruns(IReadOnlyList<MigrationStep> steps)
+    public void RefuseReruns(IReadOnlyList<PlannedMigration> steps)
     {
         if (steps.Count == 0)
         {
@@ -93,9 +94,9 @@ public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
     /// <param name="approvePlan">Is called under the lock before anything changes, and throws in order to refuse the plan.</param>
     /// <param name="openConnection">A writable connection to use first. This method disposes the connection.</param>
     /// <returns>The migrations that this process has applied or reverted.</returns>
-    public IReadOnlyList<MigrationStep> Run(
+    public IReadOnlyList<PlannedMigration> Run(
         PlanFunction plan,
-        Action<LockedDatabase, IReadOnlyList<MigrationStep>>? approvePlan = null,
+        Action<LockedDatabase, IReadOnlyList<PlannedMigration>>? approvePlan = null,
         IConnection? openConnection = null
     )
     {
@@ -153,8 +154,7 @@ public sealed record Migrator(MigrationLock Lock, ApplyOptions Options)
         }
 
         var checksumWrites = HistoryEditor.BuildChecksumWrites(database);
-        // PrepareTables creates the journal if necessary, and runs the given statements.
-        database.PrepareTables(withHistory: false, checksumWrites);
+        database.PrepareTablesAndWrite(withHistory: false, checksumWrites);
         return true;
     }
 }

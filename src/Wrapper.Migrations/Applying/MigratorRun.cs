@@ -19,15 +19,15 @@ namespace Wrapper.Migrations.Applying;
 internal sealed class MigratorRun(
     Migrator migrator,
     PlanFunction plan,
-    Action<LockedDatabase, IReadOnlyList<MigrationStep>>? approvePlan,
+    Action<LockedDatabase, IReadOnlyList<PlannedMigration>>? approvePlan,
     TimeLimit timeLimit
 )
 {
-    private readonly List<MigrationStep> completedSteps = [];
+    private readonly List<PlannedMigration> completedSteps = [];
     private bool hasLoggedStart;
 
     /// <summary>The migrations that this process has applied or reverted so far.</summary>
-    public IReadOnlyList<MigrationStep> CompletedSteps => completedSteps;
+    public IReadOnlyList<PlannedMigration> CompletedSteps => completedSteps;
 
     /// <summary>Tells whether any work is left. This is asked while another process holds the lock and might be doing the work.</summary>
     public bool IsLockStillNeeded(IConnection connection)
@@ -74,7 +74,7 @@ internal sealed class MigratorRun(
         commandRunner?.RunDueSteps(JournalAction.Seed);
     }
 
-    private IReadOnlyList<MigrationStep> MakeAndAnnouncePlan(DatabaseStatus status)
+    private IReadOnlyList<PlannedMigration> MakeAndAnnouncePlan(DatabaseStatus status)
     {
         var steps = plan(status);
         var migrationNames = steps.Select(step => step.Migration.Name).ToList();
@@ -82,7 +82,7 @@ internal sealed class MigratorRun(
         return steps;
     }
 
-    private bool HasWork(DatabaseStatus status, IReadOnlyList<MigrationStep> steps)
+    private bool HasWork(DatabaseStatus status, IReadOnlyList<PlannedMigration> steps)
     {
         if (steps.Count > 0 || status.HasHalfRunMigration)
         {
@@ -93,7 +93,7 @@ internal sealed class MigratorRun(
     }
 
     /// <summary>Runs all checks of the plan, and throws if one fails. The database has not been changed yet.</summary>
-    private void CheckPlan(LockedDatabase database, DatabaseStatus status, IReadOnlyList<MigrationStep> steps)
+    private void CheckPlan(LockedDatabase database, DatabaseStatus status, IReadOnlyList<PlannedMigration> steps)
     {
         approvePlan?.Invoke(database, steps);
         RefuseAbandonedMigrations(status, steps);
@@ -107,7 +107,7 @@ internal sealed class MigratorRun(
     /// Throws if a migration is half-run (only partly committed) and this plan would not continue that migration. This process holds
     /// the lock, so no other process can still be working on the migration.
     /// </summary>
-    private static void RefuseAbandonedMigrations(DatabaseStatus status, IReadOnlyList<MigrationStep> steps)
+    private static void RefuseAbandonedMigrations(DatabaseStatus status, IReadOnlyList<PlannedMigration> steps)
     {
         var abandonedEntries = status.HalfRunEntries.Where(entry => !IsContinuedByPlan(entry, steps));
         var halfRunProblems = abandonedEntries.Select(entry => HistoryValidator.CreateHalfRunError(entry));
@@ -117,7 +117,7 @@ internal sealed class MigratorRun(
         HistoryValidator.ThrowIfAny(dirtyVersionProblems.Concat(halfRunProblems));
     }
 
-    private static bool IsContinuedByPlan(JournalEntry halfRunEntry, IReadOnlyList<MigrationStep> steps) =>
+    private static bool IsContinuedByPlan(JournalEntry halfRunEntry, IReadOnlyList<PlannedMigration> steps) =>
         steps.Any(step => step.Migration.Version == halfRunEntry.Version && step.Direction == halfRunEntry.Direction);
 
     /// <summary>Logs that the migrations begin. After a lost connection, the line is repeated only in the debug log.</summary>

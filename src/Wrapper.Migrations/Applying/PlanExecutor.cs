@@ -34,11 +34,11 @@ namespace Wrapper.Migrations.Applying;
 /// <param name="onStepCommitted">Is called for each migration that is safely committed.</param>
 internal sealed class PlanExecutor(
     LockedDatabase database,
-    IReadOnlyList<MigrationStep> steps,
+    IReadOnlyList<PlannedMigration> steps,
     ApplyOptions options,
     LockedStepRunner? commandRunner,
     TimeLimit timeLimit,
-    Action<MigrationStep> onStepCommitted
+    Action<PlannedMigration> onStepCommitted
 )
 {
     // After a stop signal, the process gets this much time to roll back and to record the interruption.
@@ -94,7 +94,7 @@ internal sealed class PlanExecutor(
             writes.AddRange(freshInstall.Begin());
         }
 
-        database.PrepareTables(withHistory: true, writes);
+        database.PrepareTablesAndWrite(withHistory: true, writes);
 
         // HistoryLocation was read before the tables were created, so Exists is still false for a new history.
         var history = database.HistoryLocation;
@@ -153,14 +153,14 @@ internal sealed class PlanExecutor(
         if (commandRunner is not null)
         {
             // A marker is a journal row which says that the commands after this migration still have to run.
-            var markerWrites = commandRunner.AddPendingMarkers(steps[stepIndex], isFirstOrLast: isFirst || isLast);
+            var markerWrites = commandRunner.AddMarkersForMigration(steps[stepIndex], isFirstOrLast: isFirst || isLast);
             writes.AddRange(markerWrites);
         }
 
         return writes;
     }
 
-    private void ReportCommittedStep(MigrationStep step, TimeSpan duration)
+    private void ReportCommittedStep(PlannedMigration step, TimeSpan duration)
     {
         onStepCommitted(step);
         if (step.Direction == Direction.Up)

@@ -19,7 +19,7 @@ namespace Wrapper.Migrations.Background;
 /// </remarks>
 internal sealed class BackgroundJournalRow
 {
-    private readonly MigrationStep step;
+    private readonly PlannedMigration step;
 
     // The open row as it is in the database, or null if there is none.
     private JournalEntry? storedEntry;
@@ -27,7 +27,7 @@ internal sealed class BackgroundJournalRow
     // The row that this process updates. It is the stored row, or a new row that has not been inserted yet.
     private JournalEntry currentEntry;
 
-    public BackgroundJournalRow(LockedDatabase database, DatabaseStatus status, MigrationStep step)
+    public BackgroundJournalRow(LockedDatabase database, DatabaseStatus status, PlannedMigration step)
     {
         Database = database;
         this.step = step;
@@ -96,7 +96,7 @@ internal sealed class BackgroundJournalRow
         var isCurrentEntryStored = storedEntry?.AttemptId == currentEntry.AttemptId;
         if (step.Direction == Direction.Down && !isCurrentEntryStored)
         {
-            // The revert has failed before it changed any row, so the migration keeps the state that it had.
+            // The revert has failed before it changed any of the application's data, so the migration keeps the state that it had.
             return;
         }
 
@@ -114,7 +114,7 @@ internal sealed class BackgroundJournalRow
                 Detail = progress.ToString(),
             };
             Database.Connection.Scripts.ResetSession();
-            Save(failedEntry, Database.Connection.State.Write);
+            Save(failedEntry, Database.Connection.StateStore.Write);
         }
         catch (DatabaseException error)
         {
@@ -178,7 +178,10 @@ internal sealed class BackgroundJournalRow
         };
     }
 
-    /// <summary>Stores the row of unfinished work. The fields of this object change only after the commit has succeeded.</summary>
+    /// <summary>
+    /// Stores the journal row of unfinished work. If the history lists the migration as applied, that record is removed, because the
+    /// migration is no longer complete. The fields of this object change only after the commit has succeeded.
+    /// </summary>
     private void Save(JournalEntry entry, Action<IReadOnlyList<Query>> commit)
     {
         var writes = new List<Query>();

@@ -75,7 +75,7 @@ public sealed record BackgroundMigrationStatus(
 
         try
         {
-            var script = BackgroundScript.Read(connection.Database.Parse, new MigrationStep(Migration, Direction.Up));
+            var script = BackgroundScript.Read(connection.Database.Parse, new PlannedMigration(Migration, Direction.Up));
             var progressQuery = new ProgressQuery(script, log, ddlLockTimeout);
             var measuredFraction = progressQuery.Measure(connection);
             var progress = Progress with { Fraction = measuredFraction ?? Progress.Fraction };

@@ -177,7 +177,7 @@ public sealed class BackgroundRunner
                 return null;
             }
 
-            database.PrepareTables();
+            database.PrepareTablesAndWrite();
             var retryPause = taskExecutor.RunOneBatch(database, task.Migration);
             return ChoosePause(Stopwatch.GetElapsedTime(lockedAt), retryPause);
         }

@@ -69,7 +69,7 @@ internal static class BackgroundStep
 
         // The status from the start of the plan might be out of date. An earlier step, such as a script that replaces many old
         // migrations, might have recorded this migration as applied.
-        var currentStatus = database.ReadStatusAgain();
+        var currentStatus = database.ReadCurrentStatus();
         var journalRow = new BackgroundJournalRow(database, currentStatus, attempt.Step);
         if (!script.IsRepeated)
         {

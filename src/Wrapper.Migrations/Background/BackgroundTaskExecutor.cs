@@ -40,7 +40,7 @@ internal sealed class BackgroundTaskExecutor(
     /// <returns>The pause before a failed batch is tried again, or zero if no retry is needed.</returns>
     public TimeSpan RunOneBatch(LockedDatabase database, Migration migration)
     {
-        var step = new MigrationStep(migration, Direction.Up);
+        var step = new PlannedMigration(migration, Direction.Up);
 
         // The journal is the table dbwrap_log. One row in it records the progress of this migration.
         var journalRow = new BackgroundJournalRow(database, database.Status, step);
@@ -95,7 +95,7 @@ internal sealed class BackgroundTaskExecutor(
         }
     }
 
-    private BatchExecutor GetOrCreateBatchExecutor(LockedDatabase database, MigrationStep step, BackgroundJournalRow journalRow)
+    private BatchExecutor GetOrCreateBatchExecutor(LockedDatabase database, PlannedMigration step, BackgroundJournalRow journalRow)
     {
         if (batchExecutor is not null && batchExecutor.Step.Migration.Version == step.Migration.Version)
         {

@@ -28,7 +28,7 @@ internal sealed class BatchExecutor
     private readonly EndlessBatchDetector endlessBatchDetector;
     private readonly ProgressActivity activity;
 
-    public BatchExecutor(RunContext context, MigrationStep step, BackgroundScript script, TimeSpan ddlLockTimeout)
+    public BatchExecutor(RunContext context, PlannedMigration step, BackgroundScript script, TimeSpan ddlLockTimeout)
     {
         this.context = context;
         this.ddlLockTimeout = ddlLockTimeout;
@@ -47,7 +47,7 @@ internal sealed class BatchExecutor
     /// </summary>
     public static string RunnerId => field ??= $"{Environment.MachineName}/{Environment.ProcessId}/{Random.Shared.Next():x8}";
 
-    public MigrationStep Step { get; }
+    public PlannedMigration Step { get; }
 
     public BackgroundScript Script { get; }
 

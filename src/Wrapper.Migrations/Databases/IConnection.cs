@@ -19,7 +19,7 @@ public interface IConnection : ISqlSession, IDisposable
     IDatabaseLock Lock { get; }
 
     /// <summary>Finds and writes the tables in which dbwrap records migrations.</summary>
-    IStateStore State { get; }
+    IStateStore StateStore { get; }
 
     /// <summary>Answers questions about the database and its other users.</summary>
     IDatabaseCatalog Catalog { get; }

@@ -42,7 +42,7 @@ internal sealed class CreatedTables(DatabaseState state)
     {
         try
         {
-            var step = new MigrationStep(migration, Direction.Up);
+            var step = new PlannedMigration(migration, Direction.Up);
             var body = step.LoadStreamedBody(state.Database.Engine.Syntax);
             if (body is not SqlBody sqlBody)
             {

@@ -29,7 +29,7 @@ internal sealed class ExistingSchemaEvidence(
     /// them on purpose.
     /// </summary>
     /// <returns>The evidence, or null if there is none.</returns>
-    public RerunEvidence? FindTablesOfFirstMigration(IReadOnlyList<Migration> pendingMigrations, IReadOnlyList<MigrationStep> steps)
+    public RerunEvidence? FindTablesOfFirstMigration(IReadOnlyList<Migration> pendingMigrations, IReadOnlyList<PlannedMigration> steps)
     {
         var firstTables = FindFirstCreatedTables(steps);
         if (firstTables.Count == 0)
@@ -106,7 +106,7 @@ internal sealed class ExistingSchemaEvidence(
     }
 
     /// <summary>Finds the tables of the first migration that creates any. The set is empty if no migration creates a table.</summary>
-    private HashSet<QualifiedName> FindFirstCreatedTables(IReadOnlyList<MigrationStep> steps)
+    private HashSet<QualifiedName> FindFirstCreatedTables(IReadOnlyList<PlannedMigration> steps)
     {
         foreach (var step in steps)
         {

@@ -41,7 +41,7 @@ public static class HistoryOwnership
     {
         // Only the connection's schemas are needed here, but Locate requires a table name. The folder has no known history, so the name of
         // dbwrap's own log table is passed instead.
-        var stateTables = connection.State.Locate(StateTables.JournalName);
+        var stateTables = connection.StateStore.Locate(StateTables.JournalName);
         var stateWithoutHistory = new DatabaseState(
             connection.Database,
             folder,

@@ -31,7 +31,7 @@ public sealed record RerunCheck(IReadOnlyList<string> AllowedVersions, IEnumerab
 {
     /// <summary>Throws if there is evidence that a migration of the plan has already run.</summary>
     /// <param name="steps">The migrations of the plan.</param>
-    public void RefuseReruns(IConnection connection, StateReader reader, IReadOnlyList<MigrationStep> steps, RunContext context)
+    public void RefuseReruns(IConnection connection, StateReader reader, IReadOnlyList<PlannedMigration> steps, RunContext context)
     {
         var appliesAnyMigration = steps.Any(step => step.Direction == Direction.Up);
         if (AllowedVersions.Contains("all") || !appliesAnyMigration)
@@ -59,7 +59,7 @@ public sealed record RerunCheck(IReadOnlyList<string> AllowedVersions, IEnumerab
         throw evidence.CreateRefusal(status, databaseFlag);
     }
 
-    private RerunEvidence? FindEvidence(IConnection connection, DatabaseStatus status, IReadOnlyList<MigrationStep> steps, ILogger log)
+    private RerunEvidence? FindEvidence(IConnection connection, DatabaseStatus status, IReadOnlyList<PlannedMigration> steps, ILogger log)
     {
         var catalog = new TableCatalog(connection);
         var createdTables = new CreatedTables(status.State);
@@ -101,7 +101,11 @@ public sealed record RerunCheck(IReadOnlyList<string> AllowedVersions, IEnumerab
     }
 
     /// <summary>Finds the pending migrations that are about to run and that should never have run before.</summary>
-    private List<Migration> FindMigrationsToCheck(DatabaseStatus status, IReadOnlyList<MigrationStep> steps, OwnHistoryEvidence ownHistory)
+    private List<Migration> FindMigrationsToCheck(
+        DatabaseStatus status,
+        IReadOnlyList<PlannedMigration> steps,
+        OwnHistoryEvidence ownHistory
+    )
     {
         var allowedVersions = AllowedVersions.Select(typedVersion => status.Folder.Find(typedVersion)?.Version).ToHashSet();
         var halfRunVersions = status.HalfRunEntries.Select(entry => entry.Version).ToHashSet();
@@ -131,7 +135,7 @@ public sealed record RerunCheck(IReadOnlyList<string> AllowedVersions, IEnumerab
     /// <summary>
     /// Lists the migrations of a step. There are several for a squashed baseline: one script that replaces many migrations.
     /// </summary>
-    private static IReadOnlyList<Migration> ListMigrationsOfStep(MigrationStep step) =>
+    private static IReadOnlyList<Migration> ListMigrationsOfStep(PlannedMigration step) =>
         step.SquashedBaseline?.ReplacedMigrations ?? [step.Migration];
 
     /// <summary>Tells whether a journal row records a migration that has succeeded, or one that could not be rolled back.</summary>

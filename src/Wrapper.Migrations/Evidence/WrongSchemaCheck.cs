@@ -21,7 +21,7 @@ internal sealed class WrongSchemaCheck(DatabaseStatus status, TableCatalog catal
     /// <summary>
     /// Throws if the earlier tables are in the history's schema, and a migration of the plan would create tables elsewhere.
     /// </summary>
-    public void RefuseWrongSchema(IReadOnlyList<MigrationStep> steps)
+    public void RefuseWrongSchema(IReadOnlyList<PlannedMigration> steps)
     {
         var earlierTables = FindTablesCreatedInHistorySchema();
         if (earlierTables.Count == 0)

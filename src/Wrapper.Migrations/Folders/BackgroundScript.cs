@@ -33,7 +33,7 @@ public sealed record BackgroundScript(
 {
     /// <summary>Throws if the file does not have the form of a background migration, but tolerates a syntax error in its SQL.</summary>
     /// <param name="parse">Splits a text into statements, by the rules of the database's engine.</param>
-    public static void ValidateForm(Func<SourceText, SqlScript> parse, MigrationStep step)
+    public static void ValidateForm(Func<SourceText, SqlScript> parse, PlannedMigration step)
     {
         try
         {
@@ -48,7 +48,7 @@ public sealed record BackgroundScript(
 
     /// <summary>Loads the migration's up or down file, divides the file into its sections, and checks them.</summary>
     /// <param name="parse">Splits a text into statements, by the rules of the database's engine.</param>
-    public static BackgroundScript Read(Func<SourceText, SqlScript> parse, MigrationStep step)
+    public static BackgroundScript Read(Func<SourceText, SqlScript> parse, PlannedMigration step)
     {
         var body = LoadSqlBody(step);
 
@@ -68,7 +68,7 @@ public sealed record BackgroundScript(
         return new BackgroundScript(body, batch, transaction, IsRepeated: !isDownFileWithoutSections, progress);
     }
 
-    private static SqlBody LoadSqlBody(MigrationStep step)
+    private static SqlBody LoadSqlBody(PlannedMigration step)
     {
         // A Python or executable migration must not have the comment "dbwrap: background".
         if (step.LoadBody() is not SqlBody body)

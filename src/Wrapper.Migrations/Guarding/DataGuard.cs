@@ -32,7 +32,7 @@ public sealed class DataGuard(LockedDatabase database, GuardOptions options, Fre
     private bool IsOff => mode == GuardMode.Off || (install is not null && install.GuardsNothing);
 
     /// <summary>Creates the detector for a Python migration, whose SQL is not known in advance. Null if it needs no watching.</summary>
-    public DataLossDetector? CreateDetector(MigrationStep step, PythonBody body)
+    public DataLossDetector? CreateDetector(PlannedMigration step, PythonBody body)
     {
         if (IsOff || IsAllowed(step, body))
         {
@@ -44,7 +44,7 @@ public sealed class DataGuard(LockedDatabase database, GuardOptions options, Fre
     }
 
     /// <summary>Creates the detector for one transaction of a SQL migration. Null if the transaction needs no watching.</summary>
-    public DataLossDetector? CreateDetector(MigrationStep step, MigrationBody body, SqlScript script, CommitUnit unit)
+    public DataLossDetector? CreateDetector(PlannedMigration step, MigrationBody body, SqlScript script, CommitUnit unit)
     {
         if (unit.Body.Count == 0 || IsOff)
         {
@@ -81,7 +81,7 @@ public sealed class DataGuard(LockedDatabase database, GuardOptions options, Fre
     /// Throws or warns if row-level security might hide rows from a background migration. That migration might only seem to be finished.
     /// </summary>
     /// <param name="tables">The tables in which rows might be hidden.</param>
-    internal void JudgeHiddenRows(MigrationStep step, MigrationBody body, IReadOnlyList<string> tables)
+    internal void JudgeHiddenRows(PlannedMigration step, MigrationBody body, IReadOnlyList<string> tables)
     {
         if (tables.Count == 0 || mode == GuardMode.Off || IsAllowed(step, body))
         {
@@ -118,7 +118,7 @@ public sealed class DataGuard(LockedDatabase database, GuardOptions options, Fre
     }
 
     /// <summary>Returns the final checks that must run in this transaction.</summary>
-    private List<FinalBatchCheck> TakeFinalChecks(MigrationStep step, SqlScript script, CommitUnit unit)
+    private List<FinalBatchCheck> TakeFinalChecks(PlannedMigration step, SqlScript script, CommitUnit unit)
     {
         var directives = step.Migration.Directives;
         if (step.Direction != Direction.Up || directives.IsBackground || directives.RequiredBackgroundVersions.Count == 0)
@@ -144,7 +144,7 @@ public sealed class DataGuard(LockedDatabase database, GuardOptions options, Fre
     private bool IsGuarded(TableSnapshot table) => install is null || install.Guards(table);
 
     /// <summary>Whether the file or the operator allows the migration to remove rows.</summary>
-    private bool IsAllowed(MigrationStep step, MigrationBody body)
+    private bool IsAllowed(PlannedMigration step, MigrationBody body)
     {
         // A directive is a comment such as "-- dbwrap: allow-drop". In a SQL migration, the directives of the up file do not apply to the
         // down file. A Python migration has one file, so its directives apply to both directions.
@@ -160,5 +160,5 @@ public sealed class DataGuard(LockedDatabase database, GuardOptions options, Fre
     }
 
     /// <summary>A migration that requires background migrations to be complete, and the final checks of those migrations.</summary>
-    private sealed record StoppingPoint(MigrationStep Step, List<FinalBatchCheck> Checks);
+    private sealed record StoppingPoint(PlannedMigration Step, List<FinalBatchCheck> Checks);
 }

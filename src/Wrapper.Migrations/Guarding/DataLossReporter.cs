@@ -14,7 +14,7 @@ internal sealed record DataLoss(TableSnapshot Table, long Rows, bool IsDeletion)
 /// Reports the rows that one migration removes, either by throwing an error or by logging warnings. It is a part of the data guard, which
 /// protects tables that have rows from being dropped or truncated by mistake.
 /// </summary>
-internal sealed class DataLossReporter(LockedDatabase database, MigrationStep step, GuardMode mode)
+internal sealed class DataLossReporter(LockedDatabase database, PlannedMigration step, GuardMode mode)
 {
     private const int MaxListedTables = 10;
 

@@ -58,7 +58,7 @@ public sealed class FreshInstall
     public bool GuardsNothing => guardedIds.Count == 0;
 
     /// <summary>Returns the fresh install that these steps begin or continue. Returns null if the run is not a fresh install.</summary>
-    public static FreshInstall? Find(LockedDatabase database, IReadOnlyList<MigrationStep> steps)
+    public static FreshInstall? Find(LockedDatabase database, IReadOnlyList<PlannedMigration> steps)
     {
         var earlierEntries = database.Status.JournalEntries.Where(entry => entry.Action == JournalAction.FirstInstall).ToList();
         var appliesMigrations = steps.Count > 0 && steps[^1].Direction == Direction.Up;
@@ -90,7 +90,7 @@ public sealed class FreshInstall
         var ownTables = ListUserTables(database).FindAll(table => !Guards(table));
         var lines = ownTables.Zip(database.Connection.CountRows(ownTables), FormatCountedLine);
         var pausedEntry = entry with { Outcome = JournalOutcome.Interrupted, Detail = string.Join('\n', lines) };
-        database.Connection.State.Write(database.Journal.BuildUpdate(pausedEntry));
+        database.Connection.StateStore.Write(database.Journal.BuildUpdate(pausedEntry));
     }
 
     /// <summary>Keeps a guarded table guarded under its new name.</summary>

@@ -32,7 +32,7 @@ public sealed class LockedDatabase : IDisposable
         try
         {
             // Despite the method's name, this is the first read under the lock.
-            Status = ReadStatusAgain();
+            Status = ReadCurrentStatus();
             Journal = new JournalSql(Status.State.Tables, Context.ServiceName, Context.Secrets);
         }
         catch
@@ -64,19 +64,19 @@ public sealed class LockedDatabase : IDisposable
 
     /// <summary>Reads a status that includes the writes of this process. <see cref="Status"/> stays as it is.</summary>
     /// <param name="wholeJournal">Whether to read the journal rows of successful migrations too, which are normally left out.</param>
-    public DatabaseStatus ReadStatusAgain(bool wholeJournal = false) => migrationLock.Reader.ReadStatus(Connection, wholeJournal);
+    public DatabaseStatus ReadCurrentStatus(bool wholeJournal = false) => migrationLock.Reader.ReadStatus(Connection, wholeJournal);
 
     /// <summary>Replaces <see cref="Status"/> with a new status, for example after another program has changed the database.</summary>
-    /// <param name="wholeJournal">See <see cref="ReadStatusAgain"/>.</param>
+    /// <param name="wholeJournal">See <see cref="ReadCurrentStatus"/>.</param>
     public void Refresh(bool wholeJournal = false)
     {
-        Status = ReadStatusAgain(wholeJournal);
+        Status = ReadCurrentStatus(wholeJournal);
     }
 
     /// <summary>Makes the state tables ready for writing, and creates missing tables. Call this method before the first write.</summary>
     /// <param name="withHistory">Whether to create a missing history. Pass false if another program is responsible for the history.</param>
     /// <param name="extraWrites">Writes that commit in the same transaction as the new tables.</param>
-    public void PrepareTables(bool withHistory = true, params IReadOnlyList<Query> extraWrites)
+    public void PrepareTablesAndWrite(bool withHistory = true, params IReadOnlyList<Query> extraWrites)
     {
         var tables = Status.State.Tables;
         var mustCreateHistory = withHistory && !tables.History.Exists && !hasCreatedHistory;
@@ -109,7 +109,7 @@ public sealed class LockedDatabase : IDisposable
     /// </summary>
     public void TransferStateTablesToCurrentRole()
     {
-        var privileges = Connection.State.Privileges;
+        var privileges = Connection.StateStore.Privileges;
         if (privileges is not null)
         {
             Write(privileges.PlanTransferToCurrentRole(Status.State.Tables));
@@ -122,7 +122,7 @@ public sealed class LockedDatabase : IDisposable
     /// statement after both rows have been written.
     /// </summary>
     /// <returns>A list with the one statement. The list is empty for a revert, and for a format that does not need the time.</returns>
-    public IReadOnlyList<Query> LinkJournalToHistory(JournalEntry entry, Migration migration)
+    public IReadOnlyList<Query> BuildCopyOfAppliedTime(JournalEntry entry, Migration migration)
     {
         if (entry.Direction != Direction.Up)
         {
@@ -138,7 +138,7 @@ public sealed class LockedDatabase : IDisposable
     {
         if (queries.Count > 0)
         {
-            RetryOnLockConflict("The history", () => Connection.State.Write(queries));
+            RetryOnLockConflict("The history", () => Connection.StateStore.Write(queries));
         }
     }
 
@@ -183,11 +183,11 @@ public sealed class LockedDatabase : IDisposable
     {
         if (!HasJournal)
         {
-            Connection.State.PrepareForWriting(tables, []);
+            Connection.StateStore.PrepareForWriting(tables, []);
             return 0;
         }
 
-        var results = Connection.State.PrepareForWriting(tables, [Journal.BuildSelectLastIdAndFormat()]);
+        var results = Connection.StateStore.PrepareForWriting(tables, [Journal.BuildSelectLastIdAndFormat()]);
         // The one query returns one row.
         var row = results[0][0];
         var lastJournalId = row.Number(0);
@@ -220,7 +220,7 @@ public sealed class LockedDatabase : IDisposable
         }
 
         // PlanCreation adds the statements that create the schema, if the schema is missing too.
-        return writes.Count == 0 ? [] : Connection.State.PlanCreation(tables.History, writes);
+        return writes.Count == 0 ? [] : Connection.StateStore.PlanCreation(tables.History, writes);
     }
 
     /// <summary>
@@ -235,7 +235,7 @@ public sealed class LockedDatabase : IDisposable
             return [];
         }
 
-        return Connection.State.Privileges?.PlanReadAccess(table, connector.Database.Login) ?? [];
+        return Connection.StateStore.Privileges?.PlanReadAccess(table, connector.Database.Login) ?? [];
     }
 
     private WrapperException ExplainUnwritableTables(StateTables tables, DatabaseException error)
@@ -245,7 +245,7 @@ public sealed class LockedDatabase : IDisposable
         // All histories in one schema share the journal, so another application's login might have created the journal and might own it.
         var existingTables = new[] { tables.History, tables.Journal }.Where(table => table.Exists).ToList();
         var isAboutExistingTable = existingTables.Exists(table => error.Message.Contains(table.Name, StringComparison.Ordinal));
-        var privileges = Connection.State.Privileges;
+        var privileges = Connection.StateStore.Privileges;
         if (error.Kind == DatabaseErrorKind.PermissionDenied && isAboutExistingTable && privileges is not null)
         {
             advice += $"\n  Or, as the owner, run: {privileges.SuggestGrant(existingTables, DatabaseAccess.Write)}";

@@ -19,7 +19,7 @@ public sealed class EveryStartRepeatables
     private readonly Dictionary<string, string?> initialRunTimes = [];
 
     /// <summary>Plans all pending migrations, together with the every-start migrations that have not run since the first plan.</summary>
-    public IReadOnlyList<MigrationStep> PlanUp(DatabaseStatus status)
+    public IReadOnlyList<PlannedMigration> PlanUp(DatabaseStatus status)
     {
         var pendingSteps = Planner.PlanUp(status);
         var dueMigrations = FindDueMigrations(status);
@@ -34,7 +34,7 @@ public sealed class EveryStartRepeatables
         var repeatablesToRun = pendingRepeatables.Concat(dueMigrations).ToHashSet();
         foreach (var migration in status.Folder.Migrations.Where(repeatablesToRun.Contains))
         {
-            steps.Add(new MigrationStep(migration, Direction.Up));
+            steps.Add(new PlannedMigration(migration, Direction.Up));
         }
 
         return steps;

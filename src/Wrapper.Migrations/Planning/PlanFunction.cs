@@ -10,4 +10,4 @@ namespace Wrapper.Migrations.Planning;
 /// Commands pass a function and not a fixed list, because other processes work on the same database. The function is called again each
 /// time that the status has been read, in particular after this process has taken the migration lock.
 /// </remarks>
-public delegate IReadOnlyList<MigrationStep> PlanFunction(DatabaseStatus status);
+public delegate IReadOnlyList<PlannedMigration> PlanFunction(DatabaseStatus status);

@@ -10,11 +10,11 @@ namespace Wrapper.Migrations.Planning;
 public static class Planner
 {
     /// <summary>Plans all migrations that must be applied before the application can start.</summary>
-    public static IReadOnlyList<MigrationStep> PlanUp(DatabaseStatus status) => PlanUp(status, goals: null);
+    public static IReadOnlyList<PlannedMigration> PlanUp(DatabaseStatus status) => PlanUp(status, goals: null);
 
     /// <summary>Plans the pending migrations that are needed to reach some goals.</summary>
     /// <param name="goals">The migrations to apply. Their dependencies are applied too. Null means the whole folder.</param>
-    public static IReadOnlyList<MigrationStep> PlanUp(DatabaseStatus status, IEnumerable<Migration>? goals)
+    public static IReadOnlyList<PlannedMigration> PlanUp(DatabaseStatus status, IEnumerable<Migration>? goals)
     {
         var targetVersions = goals is null ? null : status.Folder.Graph.GetVersionsWithAncestors(goals);
         return new UpPlanBuilder(status, targetVersions).Build();
@@ -24,7 +24,7 @@ public static class Planner
     /// Plans to revert migrations, beginning with the latest. Repeatable migrations, which run again after each edit, are never reverted.
     /// </summary>
     /// <param name="migrationsToKeep">These migrations and their dependencies stay applied.</param>
-    public static IReadOnlyList<MigrationStep> PlanDown(DatabaseStatus status, IReadOnlyList<Migration> migrationsToKeep)
+    public static IReadOnlyList<PlannedMigration> PlanDown(DatabaseStatus status, IReadOnlyList<Migration> migrationsToKeep)
     {
         // Stop if the files do not match the database, for example because an applied file has been edited.
         HistoryValidator.ThrowIfAny(HistoryValidator.FindMismatches(status));
@@ -43,7 +43,7 @@ public static class Planner
         }
 
         ThrowIfDownMigrationIsMissing(migrationsToRevert);
-        return migrationsToRevert.ConvertAll(migration => new MigrationStep(migration, Direction.Down));
+        return migrationsToRevert.ConvertAll(migration => new PlannedMigration(migration, Direction.Down));
     }
 
     /// <summary>

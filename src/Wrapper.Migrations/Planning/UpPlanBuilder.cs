@@ -17,19 +17,19 @@ namespace Wrapper.Migrations.Planning;
 internal sealed class UpPlanBuilder(DatabaseStatus status, HashSet<string>? targetVersions)
 {
     private readonly MigrationFolder folder = status.Folder;
-    private readonly List<MigrationStep> steps = [];
+    private readonly List<PlannedMigration> steps = [];
 
     /// <summary>The versions that the squashed baseline replaces. The set stays empty if the plan does not use the baseline.</summary>
     private readonly HashSet<string> squashedVersions = [];
 
-    public IReadOnlyList<MigrationStep> Build()
+    public IReadOnlyList<PlannedMigration> Build()
     {
         ValidateHistory();
 
         var baseline = folder.SquashedBaseline;
         if (baseline is not null && CanUseBaseline(baseline))
         {
-            steps.Add(new MigrationStep(baseline.Script, Direction.Up) { SquashedBaseline = baseline });
+            steps.Add(new PlannedMigration(baseline.Script, Direction.Up) { SquashedBaseline = baseline });
             squashedVersions.UnionWith(baseline.ReplacedMigrations.Select(migration => migration.Version));
         }
 
@@ -79,7 +79,7 @@ internal sealed class UpPlanBuilder(DatabaseStatus status, HashSet<string>? targ
             }
         }
 
-        steps.Add(new MigrationStep(migration, Direction.Up));
+        steps.Add(new PlannedMigration(migration, Direction.Up));
     }
 
     /// <summary>
@@ -143,7 +143,7 @@ internal sealed class UpPlanBuilder(DatabaseStatus status, HashSet<string>? targ
         {
             if (migration.Directives.IsBackground && ShouldRun(migration))
             {
-                BackgroundScript.ValidateForm(status.State.Database.Parse, new MigrationStep(migration, Direction.Up));
+                BackgroundScript.ValidateForm(status.State.Database.Parse, new PlannedMigration(migration, Direction.Up));
             }
         }
     }

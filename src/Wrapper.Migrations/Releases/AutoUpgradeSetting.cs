@@ -43,8 +43,7 @@ public static class AutoUpgradeSetting
         var entryName = shouldBeOn ? EntryNameForOn : EntryNameForOff;
         var entry = database.Journal.CreateEntry(JournalAction.Setting, version: "", entryName);
         queries.Add(database.Journal.BuildInsert(entry));
-        // PrepareTables creates the journal if necessary, and runs the queries.
-        database.PrepareTables(withHistory: false, queries);
+        database.PrepareTablesAndWrite(withHistory: false, queries);
     }
 
     private static bool IsChangeOfThisSetting(JournalEntry entry) =>

@@ -63,7 +63,7 @@ public sealed class ReleaseCatalog
     /// Lists the releases that introduced the migrations of a plan, with the oldest first. Background migrations do not count, because
     /// they change only rows and might finish long after their release.
     /// </summary>
-    public IReadOnlyList<Release> FindReleasesInPlan(IEnumerable<MigrationStep> steps)
+    public IReadOnlyList<Release> FindReleasesInPlan(IEnumerable<PlannedMigration> steps)
     {
         var schemaSteps = steps.Where(step => !step.Migration.Directives.IsBackground);
         var releaseNames = schemaSteps.Select(step => FindFirstReleaseWith(step.Migration)?.Name).ToHashSet();

@@ -12,7 +12,7 @@ public static class ReleasePlanner
 {
     /// <summary>Plans the pending migrations of a release, and leaves out the folder's newer migrations.</summary>
     /// <exception cref="WrapperException">Nothing of the release is pending, and the database already has newer migrations.</exception>
-    public static IReadOnlyList<MigrationStep> PlanUp(DatabaseStatus status, Release release)
+    public static IReadOnlyList<PlannedMigration> PlanUp(DatabaseStatus status, Release release)
     {
         var releaseMigrations = release.GetMigrations(status.Folder);
         var newerVersions = Release.ListReleasableVersions(status.Folder).Where(version => !release.Versions.Contains(version)).ToList();
@@ -42,7 +42,7 @@ public static class ReleasePlanner
     }
 
     /// <summary>Plans to revert the migrations that come after a release.</summary>
-    public static IReadOnlyList<MigrationStep> PlanDown(DatabaseStatus status, Release release)
+    public static IReadOnlyList<PlannedMigration> PlanDown(DatabaseStatus status, Release release)
     {
         var migrationsToKeep = release.GetMigrations(status.Folder);
         return Planner.PlanDown(status, migrationsToKeep);
@@ -83,7 +83,7 @@ public static class ReleasePlanner
     /// Finds the "stopping point" of a background migration, which changes rows in batches. That is the first migration in the plan that
     /// requires the background migration to be complete. Returns null if there is none.
     /// </summary>
-    public static Migration? FindStoppingPoint(MigrationStep backgroundStep, IEnumerable<MigrationStep> steps)
+    public static Migration? FindStoppingPoint(PlannedMigration backgroundStep, IEnumerable<PlannedMigration> steps)
     {
         var backgroundVersion = backgroundStep.Migration.Version;
         var waitingStep = steps.FirstOrDefault(step => step.Migration.Directives.RequiredBackgroundVersions.Contains(backgroundVersion));

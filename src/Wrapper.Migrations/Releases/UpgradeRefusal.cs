@@ -40,8 +40,7 @@ public static class UpgradeRefusal
         try
         {
             List<Query> queries = [.. BuildDeleteAll(database), database.Journal.BuildInsert(refusal)];
-            // PrepareTables creates the journal if necessary, and runs the queries.
-            database.PrepareTables(withHistory: false, queries);
+            database.PrepareTablesAndWrite(withHistory: false, queries);
         }
         catch (Exception error) when (error is DatabaseException or WrapperException)
         {

@@ -9,7 +9,7 @@ namespace Wrapper.Migrations.Running;
 /// <summary>
 /// Changes the history (the table of applied migrations) without running any migration. This class implements <c>dbwrap baseline</c> and
 /// <c>dbwrap resolve</c>. Each change is made under the migration lock, and is also recorded in the journal (the <c>dbwrap_log</c> table).
-/// A "write" is a SQL statement that is built first. <c>PrepareTables</c> runs the writes later, and creates any missing tables.
+/// A "write" is a SQL statement that is built first. <c>PrepareTablesAndWrite</c> runs the writes later.
 /// </summary>
 public static class HistoryEditor
 {
@@ -31,7 +31,7 @@ public static class HistoryEditor
             writes.AddRange(BuildAppliedWrites(database, migration, JournalAction.Baseline));
         }
 
-        database.PrepareTables(withHistory: true, writes);
+        database.PrepareTablesAndWrite(withHistory: true, writes);
         return migrationsToRecord;
     }
 
@@ -51,7 +51,7 @@ public static class HistoryEditor
         if (resolution.Writes.Count > 0)
         {
             var checksumWrites = BuildChecksumWrites(database);
-            database.PrepareTables(withHistory: true, [.. checksumWrites, .. resolution.Writes]);
+            database.PrepareTablesAndWrite(withHistory: true, [.. checksumWrites, .. resolution.Writes]);
         }
 
         if (!asApplied)
@@ -138,7 +138,7 @@ public static class HistoryEditor
     /// </summary>
     private static void RequireNoLongerApplied(LockedDatabase database, Migration migration)
     {
-        var newStatus = database.ReadStatusAgain();
+        var newStatus = database.ReadCurrentStatus();
         if (newStatus.IsApplied(migration.Version))
         {
             throw new WrapperException(
@@ -185,8 +185,7 @@ public static class HistoryEditor
     private static Query[] BuildJournalEntry(LockedDatabase database, Migration migration, string journalAction, Direction direction)
     {
         var entry = database.Journal.CreateEntry(journalAction, migration, direction);
-        // LinkJournalToHistory builds a statement that copies the history's "applied at" time into the entry.
-        return [database.Journal.BuildInsert(entry), .. database.LinkJournalToHistory(entry, migration)];
+        return [database.Journal.BuildInsert(entry), .. database.BuildCopyOfAppliedTime(entry, migration)];
     }
 
     /// <summary>What <see cref="Resolve"/> is going to do.</summary>

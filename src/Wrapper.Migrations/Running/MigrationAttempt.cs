@@ -17,7 +17,7 @@ namespace Wrapper.Migrations.Running;
 /// <see cref="RecordProgress"/>. This marks the row as "half-run", which means that a part of the migration might be committed. The mark
 /// stays until the migration is completed, so the next dbwrap process finds it even after a crash.
 /// </remarks>
-public sealed class MigrationAttempt(LockedDatabase database, MigrationStep step, DataGuard guard, TimeSpan ddlLockTimeout)
+public sealed class MigrationAttempt(LockedDatabase database, PlannedMigration step, DataGuard guard, TimeSpan ddlLockTimeout)
 {
     private static readonly TimeSpan ReconnectTimeout = TimeSpan.FromSeconds(3);
 
@@ -27,7 +27,7 @@ public sealed class MigrationAttempt(LockedDatabase database, MigrationStep step
 
     public LockedDatabase Database => database;
 
-    public MigrationStep Step => step;
+    public PlannedMigration Step => step;
 
     /// <summary>The data guard, which stops a migration that would drop or truncate a table with rows.</summary>
     public DataGuard Guard => guard;
@@ -62,8 +62,7 @@ public sealed class MigrationAttempt(LockedDatabase database, MigrationStep step
         var writes = new List<Query>();
         writes.AddRange(BuildHistoryWrites());
         writes.AddRange(BuildInsertOrUpdate(succeededEntry));
-        // LinkJournalToHistory builds a statement that copies the history's "applied at" time into the journal row.
-        writes.AddRange(database.LinkJournalToHistory(succeededEntry, step.Migration));
+        writes.AddRange(database.BuildCopyOfAppliedTime(succeededEntry, step.Migration));
         writes.AddRange(BuildEntriesForSquashedMigrations());
         writes.AddRange(ExtraWrites);
         return writes;
@@ -124,7 +123,7 @@ public sealed class MigrationAttempt(LockedDatabase database, MigrationStep step
         try
         {
             database.Connection.Scripts.ResetSession();
-            database.Connection.State.Write(write);
+            database.Connection.StateStore.Write(write);
         }
         catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.Unreachable)
         {
@@ -132,7 +131,7 @@ public sealed class MigrationAttempt(LockedDatabase database, MigrationStep step
             // write without the lock.
             var request = new ConnectRequest(DatabaseAccess.Write, ReconnectTimeout);
             using var newConnection = database.Connection.Database.Connect(request, CancellationToken.None);
-            newConnection.State.Write(write);
+            newConnection.StateStore.Write(write);
         }
     }
 

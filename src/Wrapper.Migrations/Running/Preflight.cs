@@ -26,7 +26,7 @@ internal sealed class Preflight(
     private readonly IDatabase database = status.State.Database;
 
     /// <summary>Throws if the migration certainly cannot run.</summary>
-    public void Check(MigrationStep step)
+    public void Check(PlannedMigration step)
     {
         var body = step.LoadStreamedBody(database.Engine.Syntax);
         if (step.Migration.Directives.IsBackground)
@@ -44,7 +44,7 @@ internal sealed class Preflight(
         }
     }
 
-    private void CheckSql(MigrationStep step, SqlBody body)
+    private void CheckSql(PlannedMigration step, SqlBody body)
     {
         // The file might have placeholders whose values depend on the database. The check reads the text that will really run.
         var source = body.GetSourceFor(status.State.Tables.History);
@@ -96,7 +96,7 @@ internal sealed class Preflight(
         }
     }
 
-    private void CheckProgram(MigrationStep step, MigrationBody body)
+    private void CheckProgram(PlannedMigration step, MigrationBody body)
     {
         DirectiveReader.RefuseMisplacedDirectives(body);
         if (isLockTransactionScoped)

@@ -30,7 +30,7 @@ internal static class SqlErrors
     /// Explains a permission error in a migration that needs a superuser. Such a migration is marked <c>-- dbwrap: privileged</c>. The
     /// message includes the file's SQL, so that the operator can send it to a superuser.
     /// </summary>
-    public static WrapperException ExplainPrivilegedMigration(SqlScript script, DatabaseException error, MigrationStep step)
+    public static WrapperException ExplainPrivilegedMigration(SqlScript script, DatabaseException error, PlannedMigration step)
     {
         var problem = Explain(script, error).Message;
         var newState = step.Direction == Direction.Up ? "applied" : "pending";

@@ -86,7 +86,7 @@ public sealed record StateReader(MigrationFolder Folder, string? CustomTableName
     internal StateTables LocateTables(IConnection connection, MigrationFormat format)
     {
         var tableName = GetHistoryTableName(connection, format);
-        return connection.State.Locate(tableName);
+        return connection.StateStore.Locate(tableName);
     }
 
     /// <summary>Looks for the tables of several formats in one round trip, but only where each table would be created.</summary>
@@ -94,7 +94,7 @@ public sealed record StateReader(MigrationFolder Folder, string? CustomTableName
     internal IReadOnlyList<StateTables> LocateTablesAtDefaultPlaces(IConnection connection, IEnumerable<FormatCandidate> candidates)
     {
         var tableNames = candidates.Select(candidate => GetHistoryTableName(connection, candidate.Format)).ToList();
-        return connection.State.LocateAtDefaultPlaces(tableNames);
+        return connection.StateStore.LocateAtDefaultPlaces(tableNames);
     }
 
     /// <summary>

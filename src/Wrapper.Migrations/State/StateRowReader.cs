@@ -56,7 +56,7 @@ internal sealed class StateRowReader(IConnection connection, StateTables tables)
             {
                 // The table has row-level security, which might be hiding all rows, so the empty result does not prove that the table is
                 // empty.
-                var policyFix = connection.State.Privileges?.SuggestShowingAllRows(table);
+                var policyFix = connection.StateStore.Privileges?.SuggestShowingAllRows(table);
                 return CreateUnreadableResult(table, "row-level security hides its rows", policyFix);
             }
 
@@ -64,7 +64,7 @@ internal sealed class StateRowReader(IConnection connection, StateTables tables)
         }
         catch (DatabaseException error) when (error.Kind == DatabaseErrorKind.PermissionDenied)
         {
-            var grant = connection.State.Privileges?.SuggestGrant([tables.History, tables.Journal], DatabaseAccess.Read);
+            var grant = connection.StateStore.Privileges?.SuggestGrant([tables.History, tables.Journal], DatabaseAccess.Read);
             return CreateUnreadableResult(table, error.Message, grant);
         }
     }

@@ -37,7 +37,7 @@ internal static class TenantHistory
 
         // A name without a schema is looked up in the schema in which the connection works.
         var nameWithoutSchema = usualTables.History.Name;
-        return connection.State.LocateAtDefaultPlaces([nameWithoutSchema])[0];
+        return connection.StateStore.LocateAtDefaultPlaces([nameWithoutSchema])[0];
     }
 
     /// <summary>

@@ -63,7 +63,7 @@ internal static class PostgresDescriber
 
         return new SchemaDescription(connection.Engine, serverMajor, objects)
         {
-            Coverage = Coverage.All,
+            Coverage = OptionalSchemaParts.All,
             DefaultSchema = FindDefaultSchema(connection, stateTables.History, objects),
             MigratorRole = migrator,
         };
@@ -132,7 +132,7 @@ internal static class PostgresDescriber
         // The history table might be in a separate schema. For a table that does not exist, Locate returns where it would be created. So
         // ask for an unused name. Locate treats every name as a history table, which is why the result is in the property History.
         var unusedTableName = $"{SchemaDescription.StateTablePrefix}none";
-        var locationOfNewTable = connection.State.Locate(unusedTableName).History;
+        var locationOfNewTable = connection.StateStore.Locate(unusedTableName).History;
         return locationOfNewTable.Schema;
     }
 }

@@ -125,7 +125,7 @@ internal sealed class PostgresDumper(PgDump pgDump) : IDumper
     private static string FindDefaultSchema(IConnection session)
     {
         const string UnusedTableName = $"{SchemaDescription.StateTablePrefix}none";
-        return session.State.Locate(UnusedTableName).History.Schema;
+        return session.StateStore.Locate(UnusedTableName).History.Schema;
     }
 
     /// <summary>

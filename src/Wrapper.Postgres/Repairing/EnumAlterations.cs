@@ -16,6 +16,7 @@ internal static class EnumAlterations
         var expectedLabels = SqlList.Split(expectedEnum[SchemaProperty.EnumLabels]);
         var actualLabels = SqlList.Split(actualEnum[SchemaProperty.EnumLabels]);
 
+        // If every label in the database is also expected, and in the same order, it is enough to add the missing labels.
         var sharedLabels = expectedLabels.Where(actualLabels.Contains);
         var onlyLacksLabels = sharedLabels.SequenceEqual(actualLabels);
         if (onlyLacksLabels)

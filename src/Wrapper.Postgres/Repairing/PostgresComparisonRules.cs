@@ -11,7 +11,11 @@ internal sealed class PostgresComparisonRules : IComparisonRules
     private const int FirstMajorWithNotNullNames = 18;
 
     /// <summary>Adapts the expected schema to this database's default schema, to its roles and to its server version.</summary>
-    public SchemaDescription AdaptExpectedSchema(SchemaDescription expectedSchema, SchemaDescription actualSchema, Coverage coverage)
+    public SchemaDescription AdaptExpectedSchema(
+        SchemaDescription expectedSchema,
+        SchemaDescription actualSchema,
+        OptionalSchemaParts coverage
+    )
     {
         var relocatedSchema = SchemaRelocation.Apply(expectedSchema, actualSchema);
         var adaptedSchema = new RoleMapping(relocatedSchema, actualSchema, coverage).Apply();
@@ -26,10 +30,13 @@ internal sealed class PostgresComparisonRules : IComparisonRules
         return adaptedSchema;
     }
 
+    /// <summary>Whether a pooler, a monitoring tool or a hosting service has created the object. Such an object is not drift.</summary>
     public bool IsThirdPartyObject(SchemaObject schemaObject) => ThirdPartyObjects.Contains(schemaObject);
 
     /// <summary>
-    /// Returns a text such as "the name public.users" for a table, view, sequence or index. These objects share one namespace in a schema,
+    /// Returns a key with which the caller finds two objects that cannot exist at the same time.
+    /// The key is a text such as "the name public.users" for a table, view, sequence or index. These objects share one namespace in a
+    /// schema,
     /// so the name can belong to only one of them. A constraint with an index also uses such a name. Returns null for other objects.
     /// </summary>
     public string? DescribeExclusiveResource(SchemaObject schemaObject)
@@ -40,6 +47,7 @@ internal sealed class PostgresComparisonRules : IComparisonRules
         return occupiesName ? $"the name {schemaObject.SqlName()}" : null;
     }
 
+    /// <summary>Whether two values of a property mean the same. The caller has already found that their texts differ.</summary>
     public bool AreEquivalent(string property, string expectedValue, string actualValue)
     {
         if (IsPrintedByServer(property))

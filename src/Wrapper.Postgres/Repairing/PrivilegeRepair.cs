@@ -62,7 +62,7 @@ internal sealed class PrivilegeRepair(SchemaDescription expectedSchema, SchemaDe
         // The expected schema might have been recorded without grants. If the object is also new, its correct grants are unknown. In that
         // case the object keeps the grants that it gets from default privileges.
         var grantsToUndo = new List<Grant>();
-        var areGrantsKnown = expectedSchema.Coverage.HasFlag(Coverage.Grants) || actualSchema.Contains(newObject);
+        var areGrantsKnown = expectedSchema.Coverage.HasFlag(OptionalSchemaParts.Grants) || actualSchema.Contains(newObject);
         if (areGrantsKnown)
         {
             var automaticGrants = ListGrantsFromDefaultPrivileges(newObject).Where(grant => grant.Role != owner);

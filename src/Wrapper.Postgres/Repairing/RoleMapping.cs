@@ -12,7 +12,7 @@ namespace Wrapper.Postgres.Repairing;
 /// grant that already matches the actual object is not changed.
 /// </remarks>
 /// <param name="coverage">The optional parts, such as owners, that are going to be compared.</param>
-internal sealed class RoleMapping(SchemaDescription expectedSchema, SchemaDescription actualSchema, Coverage coverage)
+internal sealed class RoleMapping(SchemaDescription expectedSchema, SchemaDescription actualSchema, OptionalSchemaParts coverage)
 {
     /// <summary>Returns a copy of the expected schema with the adapted owners and grants.</summary>
     public SchemaDescription Apply()
@@ -52,7 +52,7 @@ internal sealed class RoleMapping(SchemaDescription expectedSchema, SchemaDescri
         }
 
         // If owners are not compared, an existing object keeps its actual owner.
-        var keepsActualOwner = actualObject is not null && !coverage.HasFlag(Coverage.Owners);
+        var keepsActualOwner = actualObject is not null && !coverage.HasFlag(OptionalSchemaParts.Owners);
         var ownerAfterRepair = keepsActualOwner ? actualOwner : owner;
         var grantList = FormatGrantsWithoutOwner(grants, ownerAfterRepair);
         return expectedObject.With(SchemaProperty.Owner, owner).With(SchemaProperty.Grants, grantList);

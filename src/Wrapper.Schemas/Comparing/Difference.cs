@@ -55,13 +55,14 @@ public sealed class Difference(SchemaObject? expected, SchemaObject? actual)
 
     /// <summary>
     /// Whether the application can safely start despite the difference. That is true for changed comments and tuning settings. It is also
-    /// true for an unexpected object of a rare kind, such as a collation. <see cref="Coverage.Details"/> identifies the rare kinds.
+    /// true for an unexpected object of a rare kind, such as a collation. <see cref="OptionalSchemaParts.Details"/> identifies the rare
+    /// kinds.
     /// </summary>
     public bool IsHarmless =>
         Change switch
         {
             ChangeKind.Changed => ChangedProperties.All(SchemaProperty.IsHarmless),
-            ChangeKind.Unexpected => Subject.Kind.RequiredCoverage() == Coverage.Details,
+            ChangeKind.Unexpected => Subject.Kind.RequiredCoverage() == OptionalSchemaParts.Details,
             _ => false,
         };
 

@@ -13,7 +13,7 @@ public interface IComparisonRules
     /// recorded in another installation, for example under another login. The result is what the same migrations would have created here.
     /// </summary>
     /// <param name="coverage">The optional parts, such as grants and owners, that are going to be compared.</param>
-    SchemaDescription AdaptExpectedSchema(SchemaDescription expectedSchema, SchemaDescription actualSchema, Coverage coverage);
+    SchemaDescription AdaptExpectedSchema(SchemaDescription expectedSchema, SchemaDescription actualSchema, OptionalSchemaParts coverage);
 
     /// <summary>Whether a well-known program, such as a replication tool, is known to create this object.</summary>
     bool IsThirdPartyObject(SchemaObject schemaObject);

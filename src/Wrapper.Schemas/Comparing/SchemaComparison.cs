@@ -20,7 +20,7 @@ public static class SchemaComparison
         IComparisonRules rules,
         SchemaDescription expectedSchema,
         SchemaDescription actualSchema,
-        Coverage coverage = Coverage.Details,
+        OptionalSchemaParts coverage = OptionalSchemaParts.Details,
         params string[] ignorePatterns
     )
     {
@@ -53,7 +53,7 @@ public static class SchemaComparison
     private static SchemaDescription CopyUncomparedParts(
         SchemaDescription expectedSchema,
         SchemaDescription actualSchema,
-        Coverage coverage
+        OptionalSchemaParts coverage
     )
     {
         var objects = new List<SchemaObject>();
@@ -70,7 +70,11 @@ public static class SchemaComparison
         return expectedSchema.WithObjects(objects, coverage);
     }
 
-    private static SchemaObject CopyUncomparedProperties(SchemaObject expectedObject, SchemaDescription actualSchema, Coverage coverage)
+    private static SchemaObject CopyUncomparedProperties(
+        SchemaObject expectedObject,
+        SchemaDescription actualSchema,
+        OptionalSchemaParts coverage
+    )
     {
         var actualObject = actualSchema.Find(expectedObject.Label);
         if (actualObject is null)
@@ -83,7 +87,7 @@ public static class SchemaComparison
         return expectedObject with { Properties = [.. comparedProperties, .. uncomparedProperties] };
     }
 
-    private static bool IsCompared(ObjectKind kind, Coverage coverage) => coverage.HasFlag(kind.RequiredCoverage());
+    private static bool IsCompared(ObjectKind kind, OptionalSchemaParts coverage) => coverage.HasFlag(kind.RequiredCoverage());
 
-    private static bool IsCompared(string property, Coverage coverage) => coverage.HasFlag(SchemaProperty.CoverageOf(property));
+    private static bool IsCompared(string property, OptionalSchemaParts coverage) => coverage.HasFlag(SchemaProperty.CoverageOf(property));
 }

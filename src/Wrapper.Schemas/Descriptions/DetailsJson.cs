@@ -4,7 +4,7 @@ namespace Wrapper.Schemas.Descriptions;
 
 /// <summary>
 /// Writes and reads the optional parts of a schema description as JSON. These are comments, tuning options, rare kinds of object, grants
-/// and owners (see <see cref="Coverage"/>). <see cref="SchemaJson"/> handles the basic parts, such as tables and columns.
+/// and owners (see <see cref="OptionalSchemaParts"/>). <see cref="SchemaJson"/> handles the basic parts, such as tables and columns.
 /// </summary>
 /// <remarks>
 /// The optional parts are stored in a separate JSON object, for compatibility with dbwrap 0.1.0. That version reports every unknown field
@@ -53,7 +53,7 @@ public static class DetailsJson
         var partNames = JsonFields.GetRequiredString(details, "covers").Split(' ');
         return new SchemaDescription(basicDescription.Engine, basicDescription.ServerMajor, objects)
         {
-            Coverage = CoverageExtensions.FromNames(partNames),
+            Coverage = OptionalSchemaPartsExtensions.FromNames(partNames),
             DefaultSchema = JsonFields.Find(details, "default_schema")?.GetString(),
             MigratorRole = JsonFields.Find(details, "migrator")?.GetString(),
         };
@@ -115,7 +115,7 @@ public static class DetailsJson
         return schemaObject;
     }
 
-    private static bool IsOfOptionalKind(SchemaObject schemaObject) => schemaObject.Kind.RequiredCoverage() != Coverage.None;
+    private static bool IsOfOptionalKind(SchemaObject schemaObject) => schemaObject.Kind.RequiredCoverage() != OptionalSchemaParts.None;
 
-    private static bool IsOptionalProperty(string propertyName) => SchemaProperty.CoverageOf(propertyName) != Coverage.None;
+    private static bool IsOptionalProperty(string propertyName) => SchemaProperty.CoverageOf(propertyName) != OptionalSchemaParts.None;
 }

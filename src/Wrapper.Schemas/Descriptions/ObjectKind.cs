@@ -23,7 +23,7 @@ public enum ObjectKind
     Procedure,
     Aggregate,
 
-    // The kinds from Collation to Publication are rare. A description includes them only with Coverage.Details.
+    // The kinds from Collation to Publication are rare. A description includes them only with OptionalSchemaParts.Details.
     Collation,
     Operator,
     Cast,

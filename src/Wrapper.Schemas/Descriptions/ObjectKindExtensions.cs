@@ -31,14 +31,14 @@ public static class ObjectKindExtensions
     /// A schema description can leave out optional parts, such as grants or rare kinds of object. This method returns the part to which
     /// objects of the kind belong. The result is <c>None</c> for the kinds that every description includes.
     /// </summary>
-    public static Coverage RequiredCoverage(this ObjectKind kind) =>
+    public static OptionalSchemaParts RequiredCoverage(this ObjectKind kind) =>
         kind switch
         {
-            ObjectKind.DefaultPrivileges => Descriptions.Coverage.Grants,
+            ObjectKind.DefaultPrivileges => Descriptions.OptionalSchemaParts.Grants,
 
             // This range of the enum has the rare kinds, such as collations, operators and casts.
-            >= ObjectKind.Collation and <= ObjectKind.Publication => Descriptions.Coverage.Details,
-            _ => Descriptions.Coverage.None,
+            >= ObjectKind.Collation and <= ObjectKind.Publication => Descriptions.OptionalSchemaParts.Details,
+            _ => Descriptions.OptionalSchemaParts.None,
         };
 
     /// <summary>Whether objects of the kind belong to a table, a view or a domain, as columns and indexes do.</summary>

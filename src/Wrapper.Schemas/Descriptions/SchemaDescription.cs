@@ -51,7 +51,7 @@ public sealed class SchemaDescription
     public int ServerMajor { get; }
 
     /// <summary>The optional parts that this description includes, such as grants.</summary>
-    public Coverage Coverage { get; init; }
+    public OptionalSchemaParts Coverage { get; init; }
 
     /// <summary>The schema in which the migrations create an object whose name has no schema, or null if that is not known.</summary>
     public string? DefaultSchema { get; init; }
@@ -96,7 +96,7 @@ public sealed class SchemaDescription
 
     /// <summary>Returns a copy of this description that has other objects.</summary>
     /// <param name="coverage">The coverage of the copy, or null to keep the coverage.</param>
-    public SchemaDescription WithObjects(IEnumerable<SchemaObject> objects, Coverage? coverage = null) =>
+    public SchemaDescription WithObjects(IEnumerable<SchemaObject> objects, OptionalSchemaParts? coverage = null) =>
         new(Engine, ServerMajor, objects)
         {
             Coverage = coverage ?? Coverage,
@@ -105,7 +105,7 @@ public sealed class SchemaDescription
         };
 
     /// <summary>Returns a copy of this description that has the basic parts and only the given optional parts.</summary>
-    public SchemaDescription RestrictTo(Coverage coverage)
+    public SchemaDescription RestrictTo(OptionalSchemaParts coverage)
     {
         var coveredObjects = new List<SchemaObject>();
         foreach (var schemaObject in Objects)
@@ -120,7 +120,7 @@ public sealed class SchemaDescription
 
         // MigratorRole is needed only to compare grants and owners. Without those parts it is left out, so that equal schemas have equal
         // descriptions even if different roles ran the migrations.
-        var includesRoles = coverage.HasFlag(Coverage.Grants) || coverage.HasFlag(Coverage.Owners);
+        var includesRoles = coverage.HasFlag(OptionalSchemaParts.Grants) || coverage.HasFlag(OptionalSchemaParts.Owners);
         return new SchemaDescription(Engine, ServerMajor, coveredObjects)
         {
             Coverage = Coverage & coverage,

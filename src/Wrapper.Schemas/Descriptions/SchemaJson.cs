@@ -44,8 +44,8 @@ public static class SchemaJson
         json.WriteString("engine", description.Engine.Names[0]);
         json.WriteNumber("server_major", description.ServerMajor);
 
-        // Coverage.None means "no optional parts".
-        var basicDescription = description.RestrictTo(Coverage.None);
+        // OptionalSchemaParts.None means "no optional parts".
+        var basicDescription = description.RestrictTo(OptionalSchemaParts.None);
         WriteObjectLists(json, basicDescription, basicDescription.TopLevelObjects);
     }
 

@@ -154,19 +154,20 @@ public static class SchemaProperty
     public static bool IsHarmless(string property) => IsComment(property) || IsTuningOption(property);
 
     /// <summary>Returns the optional part of a description to which a property belongs, or <c>None</c> for a basic property.</summary>
-    public static Coverage CoverageOf(string property)
+    public static OptionalSchemaParts CoverageOf(string property)
     {
         if (IsComment(property) || IsTuningOption(property))
         {
-            return Coverage.Details;
+            return OptionalSchemaParts.Details;
         }
 
         return property switch
         {
-            Grants => Coverage.Grants,
-            Owner => Coverage.Owners,
-            ColumnDefaults or FrozenTime or NotNullName or NotNullOptions or Persistence or TriggerStatesByTable => Coverage.Details,
-            _ => Coverage.None,
+            Grants => OptionalSchemaParts.Grants,
+            Owner => OptionalSchemaParts.Owners,
+            ColumnDefaults or FrozenTime or NotNullName or NotNullOptions or Persistence or TriggerStatesByTable =>
+                OptionalSchemaParts.Details,
+            _ => OptionalSchemaParts.None,
         };
     }
 

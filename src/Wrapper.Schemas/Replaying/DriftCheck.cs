@@ -15,11 +15,11 @@ namespace Wrapper.Schemas.Replaying;
 /// </remarks>
 /// <param name="coverage">The optional parts of the schema that are compared, such as grants.</param>
 /// <param name="ignorePatterns">Patterns for the names of objects that are allowed to differ.</param>
-public sealed class DriftCheck(ScratchDatabaseFactory scratchFactory, Coverage coverage, string[] ignorePatterns)
+public sealed class DriftCheck(ScratchDatabaseFactory scratchFactory, OptionalSchemaParts coverage, string[] ignorePatterns)
 {
     private readonly SchemaEngine engine = scratchFactory.Engine;
-    private readonly Connector liveConnector = scratchFactory.LiveMigrator.Connector;
-    private readonly StateReader stateReader = scratchFactory.LiveMigrator.Reader;
+    private readonly Connector liveConnector = scratchFactory.LiveDatabaseMigrator.Connector;
+    private readonly StateReader stateReader = scratchFactory.LiveDatabaseMigrator.Reader;
 
     private RunContext Context => liveConnector.Context;
 
@@ -169,15 +169,15 @@ public sealed class DriftCheck(ScratchDatabaseFactory scratchFactory, Coverage c
     /// Plans the steps that apply exactly the given versions. The folder might have a squashed baseline: one script that replaces many old
     /// migrations. The plan uses that script only if the given versions include all of the replaced migrations.
     /// </summary>
-    private static List<MigrationStep> PlanReplay(DatabaseStatus scratchStatus, HashSet<string> versions)
+    private static List<PlannedMigration> PlanReplay(DatabaseStatus scratchStatus, HashSet<string> versions)
     {
-        var steps = new List<MigrationStep>();
+        var steps = new List<PlannedMigration>();
         var remainingVersions = new HashSet<string>(versions);
 
         var baseline = scratchStatus.HasNothingApplied ? scratchStatus.Folder.SquashedBaseline : null;
         if (baseline is not null && baseline.ReplacedMigrations.All(migration => versions.Contains(migration.Version)))
         {
-            steps.Add(new MigrationStep(baseline.Script, Direction.Up) { SquashedBaseline = baseline });
+            steps.Add(new PlannedMigration(baseline.Script, Direction.Up) { SquashedBaseline = baseline });
             remainingVersions.ExceptWith(baseline.ReplacedMigrations.Select(migration => migration.Version));
         }
 
@@ -185,7 +185,7 @@ public sealed class DriftCheck(ScratchDatabaseFactory scratchFactory, Coverage c
         {
             if (remainingVersions.Contains(migration.Version))
             {
-                steps.Add(new MigrationStep(migration, Direction.Up));
+                steps.Add(new PlannedMigration(migration, Direction.Up));
                 remainingVersions.Remove(migration.Version);
             }
         }
@@ -202,9 +202,10 @@ public sealed class DriftCheck(ScratchDatabaseFactory scratchFactory, Coverage c
     /// <summary>Warns if the user asked to compare grants or owners, but the expected schema was stored without them.</summary>
     private void WarnAboutUnrecordedParts(SchemaDescription expected, SchemaDescription actual)
     {
-        // Coverage.Details (comments, tuning options and so on) needs no warning. That part is always requested, and only files from dbwrap
+        // OptionalSchemaParts.Details (comments, tuning options and so on) needs no warning. That part is always requested, and only files
+        // from dbwrap
         // 0.1.0 lack it.
-        var requestedParts = coverage & actual.Coverage & ~Coverage.Details;
+        var requestedParts = coverage & actual.Coverage & ~OptionalSchemaParts.Details;
         var unrecordedParts = requestedParts & ~expected.Coverage;
         foreach (var part in unrecordedParts.ListParts())
         {

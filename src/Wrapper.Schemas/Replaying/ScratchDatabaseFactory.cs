@@ -12,9 +12,9 @@ namespace Wrapper.Schemas.Replaying;
 /// The caller passes a function, which receives a <see cref="Migrator"/> for the scratch database. This class creates the database
 /// before the function runs, and removes the database afterwards, also after an error or a stop signal.
 /// </remarks>
-/// <param name="LiveMigrator">The migrator of the live database. The migrator of a scratch database copies its settings.</param>
+/// <param name="LiveDatabaseMigrator">The migrator of the live database. The migrator of a scratch database copies its settings.</param>
 /// <param name="ScratchServer">The database that <c>--scratch-url</c> names, or null to use the server of the live database.</param>
-public sealed record ScratchDatabaseFactory(SchemaEngine Engine, Migrator LiveMigrator, IDatabase? ScratchServer)
+public sealed record ScratchDatabaseFactory(SchemaEngine Engine, Migrator LiveDatabaseMigrator, IDatabase? ScratchServer)
 {
     /// <summary>
     /// How long dbwrap is allowed to delay its exit after a stop signal. This is enough to cancel a statement, roll back and drop a
@@ -26,7 +26,7 @@ public sealed record ScratchDatabaseFactory(SchemaEngine Engine, Migrator LiveMi
     /// Runs a function on a scratch database for <c>dbwrap squash</c>. The resulting script must work in any installation, so as little as
     /// possible is copied from the live database. The scratch database is never in memory, so other programs can open it.
     /// </summary>
-    public T UsePortableDatabase<T>(MigrationFolder folder, Func<Migrator, T> work)
+    public T UseDatabaseForSquash<T>(MigrationFolder folder, Func<Migrator, T> work)
     {
         var source = CreateSource(folder, folder.Migrations, isForOtherInstallations: true);
         return UseDatabase(folder, source, mustBeShared: true, (scratchMigrator, _) => work(scratchMigrator));
@@ -66,7 +66,7 @@ public sealed record ScratchDatabaseFactory(SchemaEngine Engine, Migrator LiveMi
         var squashScript = folder.SquashedBaseline?.Script;
         var allMigrations = squashScript is null ? migrations : migrations.Prepend(squashScript);
         var combinedText = new Lazy<string>(() => string.Join('\n', allMigrations.Select(ReadTextOrEmpty)));
-        return new SourceDatabase(LiveMigrator.Connector, LiveMigrator.Reader, combinedText, isForOtherInstallations);
+        return new SourceDatabase(LiveDatabaseMigrator.Connector, LiveDatabaseMigrator.Reader, combinedText, isForOtherInstallations);
     }
 
     private static string ReadTextOrEmpty(Migration migration)
@@ -85,7 +85,7 @@ public sealed record ScratchDatabaseFactory(SchemaEngine Engine, Migrator LiveMi
 
     private T UseDatabase<T>(MigrationFolder folder, SourceDatabase source, bool mustBeShared, Func<Migrator, ScratchDatabase, T> work)
     {
-        using var exitDelay = LiveMigrator.Context.DelayExit(CleanupTime);
+        using var exitDelay = LiveDatabaseMigrator.Context.DelayExit(CleanupTime);
         var scratchDatabase = CreateDatabase(folder, source, mustBeShared);
         try
         {
@@ -101,14 +101,14 @@ public sealed record ScratchDatabaseFactory(SchemaEngine Engine, Migrator LiveMi
     private ScratchDatabase CreateDatabase(MigrationFolder folder, SourceDatabase source, bool mustBeShared)
     {
         // The engine needs a connection to some existing database in order to create a new database on the same server.
-        var existingDatabase = ScratchServer ?? LiveMigrator.Connector.GetDatabaseFor(DatabaseAccess.Write);
+        var existingDatabase = ScratchServer ?? LiveDatabaseMigrator.Connector.GetDatabaseFor(DatabaseAccess.Write);
 
         // Only this migrator's connector is needed. It connects to the existing database, since there is no scratch database yet.
-        var serverConnector = LiveMigrator.ForScratchDatabase(existingDatabase, folder).Connector;
+        var serverConnector = LiveDatabaseMigrator.ForScratchDatabase(existingDatabase, folder).Connector;
         try
         {
             var isFromScratchUrl = ScratchServer is not null;
-            var request = new ScratchRequest(serverConnector, isFromScratchUrl, mustBeShared, LiveMigrator.Lock.Timeout)
+            var request = new ScratchRequest(serverConnector, isFromScratchUrl, mustBeShared, LiveDatabaseMigrator.Lock.Timeout)
             {
                 Isolation = CreateIsolation(),
                 MayBeLiveDatabase = MayBeLiveDatabase,
@@ -116,7 +116,7 @@ public sealed record ScratchDatabaseFactory(SchemaEngine Engine, Migrator LiveMi
             };
             return Engine.CreateScratch(request);
         }
-        catch (DatabaseException error) when (!LiveMigrator.Context.StopToken.IsCancellationRequested)
+        catch (DatabaseException error) when (!LiveDatabaseMigrator.Context.StopToken.IsCancellationRequested)
         {
             throw new WrapperException(
                 ExitCode.Unavailable,
@@ -130,21 +130,21 @@ public sealed record ScratchDatabaseFactory(SchemaEngine Engine, Migrator LiveMi
     private ScratchIsolation CreateIsolation()
     {
         // The live database can have two addresses: the application's URL, and the URL for migrations.
-        var applicationUrlDetector = Engine.CreateLiveDatabaseDetector(LiveMigrator.Connector.Database);
-        var migrationUrlDetector = Engine.CreateLiveDatabaseDetector(LiveMigrator.Connector.GetDatabaseFor(DatabaseAccess.Write));
+        var applicationUrlDetector = Engine.CreateLiveDatabaseDetector(LiveDatabaseMigrator.Connector.Database);
+        var migrationUrlDetector = Engine.CreateLiveDatabaseDetector(LiveDatabaseMigrator.Connector.GetDatabaseFor(DatabaseAccess.Write));
         return new ScratchIsolation([applicationUrlDetector, migrationUrlDetector]);
     }
 
     /// <summary>Whether a connection might lead to the live database. The answer is false if the live database cannot be reached.</summary>
     private bool MayBeLiveDatabase(IConnection connection)
     {
-        var liveIdentity = LiveMigrator.Connector.TryRead(liveConnection => liveConnection.Catalog.Identify());
+        var liveIdentity = LiveDatabaseMigrator.Connector.TryRead(liveConnection => liveConnection.Catalog.Identify());
         return liveIdentity is not null && liveIdentity.MayBeSameAs(connection.Catalog.Identify());
     }
 
     private Migrator CreateMigrator(ScratchDatabase scratchDatabase, MigrationFolder folder)
     {
-        var migrator = LiveMigrator.ForScratchDatabase(scratchDatabase.Database, folder);
+        var migrator = LiveDatabaseMigrator.ForScratchDatabase(scratchDatabase.Database, folder);
         var options = migrator.Options with { ChooseProgramRunner = CheckProgramAndGetRunner };
         return migrator with { Options = options };
     }
@@ -153,7 +153,7 @@ public sealed record ScratchDatabaseFactory(SchemaEngine Engine, Migrator LiveMi
     private IProgramRunner CheckProgramAndGetRunner(MigrationBody program)
     {
         CreateIsolation().ThrowIfProgramNamesLiveDatabase(program);
-        return LiveMigrator.Options.ChooseProgramRunner(program);
+        return LiveDatabaseMigrator.Options.ChooseProgramRunner(program);
     }
 
     private void RemoveDatabase(ScratchDatabase scratchDatabase)
@@ -165,7 +165,7 @@ public sealed record ScratchDatabaseFactory(SchemaEngine Engine, Migrator LiveMi
         catch (DatabaseException error)
         {
             // This is only a warning, because an exception here would hide the result of the work, or an earlier error.
-            LiveMigrator.Context.Log.Warning(
+            LiveDatabaseMigrator.Context.Log.Warning(
                 "{Address} is left for the next replay to remove: {Reason}",
                 scratchDatabase.Database.Description,
                 error.Message

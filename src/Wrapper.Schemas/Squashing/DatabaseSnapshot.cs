@@ -29,7 +29,7 @@ internal sealed record DatabaseSnapshot(SchemaDescription Schema, IReadOnlyList<
 
     private string? DescribeSchemaDifference(DatabaseSnapshot other, IComparisonRules rules)
     {
-        var report = SchemaComparison.Compare(rules, Schema, other.Schema, Coverage.All);
+        var report = SchemaComparison.Compare(rules, Schema, other.Schema, OptionalSchemaParts.All);
 
         // A note is a difference that the drift check tolerates. A squash has to be exact, so here the notes count too.
         var allDifferences = report.Differences.Concat(report.Notes);

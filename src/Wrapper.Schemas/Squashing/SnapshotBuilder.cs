@@ -12,7 +12,7 @@ namespace Wrapper.Schemas.Squashing;
 /// <param name="originalMigrations">The migrations that the script replaces.</param>
 internal sealed class SnapshotBuilder(ScratchDatabaseFactory scratchFactory, IReadOnlyList<Migration> originalMigrations, IDumper dumper)
 {
-    private readonly RunContext context = scratchFactory.LiveMigrator.Context;
+    private readonly RunContext context = scratchFactory.LiveDatabaseMigrator.Context;
 
     /// <summary>The SQL that creates the schema of the first build. It is null until <see cref="Build"/> has been called.</summary>
     public SchemaScript? SchemaScriptOfFirstBuild { get; private set; }
@@ -20,7 +20,7 @@ internal sealed class SnapshotBuilder(ScratchDatabaseFactory scratchFactory, IRe
     /// <summary>Builds a scratch database from a folder, reads its content, and removes the database again.</summary>
     /// <param name="sourceDescription">Says in messages what the database is built from, such as "the squash script".</param>
     public DatabaseSnapshot Build(MigrationFolder folder, string sourceDescription) =>
-        scratchFactory.UsePortableDatabase(folder, scratchMigrator => MigrateAndRead(scratchMigrator, sourceDescription));
+        scratchFactory.UseDatabaseForSquash(folder, scratchMigrator => MigrateAndRead(scratchMigrator, sourceDescription));
 
     private DatabaseSnapshot MigrateAndRead(Migrator scratchMigrator, string sourceDescription)
     {
@@ -44,7 +44,7 @@ internal sealed class SnapshotBuilder(ScratchDatabaseFactory scratchFactory, IRe
     /// Plans the migrations in the order in which a real new database gets them. The ordinary migrations come first. The background
     /// migrations, which normally run after the application has started, come last.
     /// </summary>
-    private static List<MigrationStep> PlanAllMigrations(DatabaseStatus status)
+    private static List<PlannedMigration> PlanAllMigrations(DatabaseStatus status)
     {
         var steps = Planner.PlanUp(status).ToList();
 
@@ -54,7 +54,7 @@ internal sealed class SnapshotBuilder(ScratchDatabaseFactory scratchFactory, IRe
         var backgroundMigrations = status.PendingMigrations.Except(plannedMigrations).ToList();
         foreach (var migration in backgroundMigrations)
         {
-            steps.Add(new MigrationStep(migration, Direction.Up));
+            steps.Add(new PlannedMigration(migration, Direction.Up));
         }
 
         return steps;

@@ -26,8 +26,8 @@ public sealed class Squasher(ScratchDatabaseFactory scratchFactory, IReadOnlyLis
     /// </summary>
     private static readonly TimeSpan PauseBetweenBuilds = TimeSpan.FromMilliseconds(1050);
 
-    private readonly MigrationFolder originalFolder = scratchFactory.LiveMigrator.Reader.Folder;
-    private readonly RunContext context = scratchFactory.LiveMigrator.Context;
+    private readonly MigrationFolder originalFolder = scratchFactory.LiveDatabaseMigrator.Reader.Folder;
+    private readonly RunContext context = scratchFactory.LiveDatabaseMigrator.Context;
     private readonly IComparisonRules comparisonRules = scratchFactory.Engine.ComparisonRules;
     private readonly SnapshotBuilder snapshotBuilder = new(scratchFactory, migrations, dumper);
 
@@ -52,7 +52,7 @@ public sealed class Squasher(ScratchDatabaseFactory scratchFactory, IReadOnlyLis
 
     private void ThrowIfAnyMigrationCannotBeSquashed()
     {
-        var liveDatabase = scratchFactory.LiveMigrator.Connector.Database;
+        var liveDatabase = scratchFactory.LiveDatabaseMigrator.Connector.Database;
         foreach (var migration in migrations)
         {
             // Loading the migration throws if its file is missing or not valid.

@@ -28,7 +28,11 @@ internal sealed class SqliteComparisonRules : IComparisonRules
     /// Adds dependencies to the expected schema. SQLite does not record dependencies, so an object is assumed to depend on the tables and
     /// columns whose names appear in its definition.
     /// </summary>
-    public SchemaDescription AdaptExpectedSchema(SchemaDescription expectedSchema, SchemaDescription actualSchema, Coverage coverage)
+    public SchemaDescription AdaptExpectedSchema(
+        SchemaDescription expectedSchema,
+        SchemaDescription actualSchema,
+        OptionalSchemaParts coverage
+    )
     {
         var tablesAndColumns = expectedSchema.Objects.Where(schemaObject => schemaObject.Kind is ObjectKind.Table or ObjectKind.Column);
         var tablesAndColumnsByName = tablesAndColumns.ToLookup(schemaObject => SqlNames.FoldCase(schemaObject.Name));

@@ -63,7 +63,7 @@ public class BackgroundScriptTests
         SQLitePCL.Batteries_V2.Init();
         Func<MigrationBody> loadBody = () => new SqlBody(SourceText.From("f.sql", text));
         var migration = new Migration(Version: "1", Name: "f.sql", Path: "f.sql", Checksum: "", LoadUp: loadBody) { LoadDown = loadBody };
-        return BackgroundScript.Read(SqliteSplitter.Split, new MigrationStep(migration, direction));
+        return BackgroundScript.Read(SqliteSplitter.Split, new PlannedMigration(migration, direction));
     }
 
     private static IEnumerable<string> ListStatementsWithLineNumbers(SqlScript script) =>

@@ -91,7 +91,7 @@ internal sealed record Scenario(params Migration[] Files)
 
     public static IEnumerable<string> Versions(IEnumerable<Migration> migrations) => migrations.Select(migration => migration.Version);
 
-    public static IEnumerable<string> Versions(IEnumerable<MigrationStep> steps) => steps.Select(step => step.Migration.Version);
+    public static IEnumerable<string> Versions(IEnumerable<PlannedMigration> steps) => steps.Select(step => step.Migration.Version);
 
     /// <summary>Asserts that planning is refused with exit code 65, and returns the message.</summary>
     public static string RefusalOf(Func<object> plan)

@@ -120,7 +120,7 @@ public class StateReaderTests
 
         public IDatabase Database { get; } = new Scenario().GetStatus().State.Database;
 
-        public IStateStore State { get; } = new StoreWithoutUsers();
+        public IStateStore StateStore { get; } = new StoreWithoutUsers();
 
         public bool IsReplica => false;
 

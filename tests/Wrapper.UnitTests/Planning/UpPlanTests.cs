@@ -141,5 +141,5 @@ public class UpPlanTests
         Assert.Equal(["1", "views"], Versions(planner.PlanUp(afterRun.GetStatus())));
     }
 
-    private static IEnumerable<string> Names(IEnumerable<MigrationStep> steps) => steps.Select(step => step.Migration.Name);
+    private static IEnumerable<string> Names(IEnumerable<PlannedMigration> steps) => steps.Select(step => step.Migration.Name);
 }

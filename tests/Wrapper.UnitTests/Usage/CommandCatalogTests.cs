@@ -16,7 +16,7 @@ public class CommandCatalogTests
 
         var shownSettings = FlagSection.ForCommand(command).SelectMany(section => section.Settings).ToList();
 
-        Assert.Equal(SortedFlags(command.EffectiveSettings), SortedFlags(shownSettings));
+        Assert.Equal(SortedFlags(command.UsedSettings), SortedFlags(shownSettings));
         Assert.Empty(shownSettings.Except(command.AcceptedSettings));
     }
 
@@ -27,7 +27,7 @@ public class CommandCatalogTests
 
         var settingsWithoutTopic = command.AcceptedSettings.Where(setting => setting.Topic == SettingTopic.SingleCommand);
 
-        Assert.Empty(settingsWithoutTopic.Except(command.CommonSettings));
+        Assert.Empty(settingsWithoutTopic.Except(command.SettingsShownFirst));
     }
 
     [Theory, MemberData(nameof(CommandNames))]

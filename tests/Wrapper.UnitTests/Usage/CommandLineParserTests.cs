@@ -76,7 +76,7 @@ public class CommandLineParserTests
     {
         foreach (var command in CommandCatalog.PublicCommands)
         {
-            var omittedSettings = command.AcceptedSettings.Except(command.EffectiveSettings).ToList();
+            var omittedSettings = command.AcceptedSettings.Except(command.UsedSettings).ToList();
             var flags = omittedSettings.Select(setting => $"{setting.Flag}=value");
 
             var commandLine = CommandLineParser.Parse([.. command.Name.Split(' '), .. flags, "--help"]);

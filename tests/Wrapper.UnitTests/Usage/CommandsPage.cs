@@ -110,14 +110,14 @@ internal static class CommandsPage
         page.AddParagraph($"Usage: {MarkdownPage.Code(command.UsageLine)}");
         page.AddCode("sh", command.Examples);
 
-        var commonSettings = command.CommonSettings;
+        var commonSettings = command.SettingsShownFirst;
         if (commonSettings.Count > 0)
         {
             page.AddTable(["Common flag", "Meaning"], commonSettings.Select(FormatFlagRow));
             AddNotesOnFlagOnlySettings(page, commonSettings);
         }
 
-        var otherSections = FlagSection.GroupByTopic(command.EffectiveSettings.Except(commonSettings));
+        var otherSections = FlagSection.GroupByTopic(command.UsedSettings.Except(commonSettings));
         if (otherSections.Count > 0)
         {
             page.AddParagraph(

@@ -78,7 +78,7 @@ internal static class SettingsPage
     /// <summary>Lists the settings that have a variable. Those that are common flags of some command come first.</summary>
     private static List<Setting> ListSettings()
     {
-        var commonSettings = CommandCatalog.PublicCommands.SelectMany(command => command.CommonSettings);
+        var commonSettings = CommandCatalog.PublicCommands.SelectMany(command => command.SettingsShownFirst);
         var allSettings = commonSettings.Union(CommandCatalog.AllSettings);
         return allSettings.Where(setting => !setting.IsFlagOnly).ToList();
     }

@@ -24,7 +24,7 @@ internal static class MigratorFiles
     /// Finds migrators by their settings files alone, without looking for migrations. This finds, for example, a Django project that has no
     /// models yet.
     /// </summary>
-    public static List<MigratorSetup> FindSetupsWithoutMigrations(ProjectTree tree)
+    public static List<MigratorSetup> FindSetupsWithNoMigrationsYet(ProjectTree tree)
     {
         var setups = new List<MigratorSetup>();
         foreach (var toolName in ToolsKnownByFile)

@@ -27,7 +27,7 @@ internal sealed class SetupFinder(ProjectTree tree, ProjectManifests manifests, 
         }
 
         // A settings file such as Django's manage.py is better evidence than a weak match.
-        var migratorSetups = MigratorFiles.FindSetupsWithoutMigrations(tree);
+        var migratorSetups = MigratorFiles.FindSetupsWithNoMigrationsYet(tree);
         if (migratorSetups.Count > 0 && chosenFormat is null)
         {
             return RemoveRepeatedMigrators(migratorSetups);
@@ -67,7 +67,7 @@ internal sealed class SetupFinder(ProjectTree tree, ProjectManifests manifests, 
             return setups;
         }
 
-        var migratorSetups = MigratorFiles.FindSetupsWithoutMigrations(tree).FindAll(setup => setup.Folder == folder);
+        var migratorSetups = MigratorFiles.FindSetupsWithNoMigrationsYet(tree).FindAll(setup => setup.Folder == folder);
         if (migratorSetups.Count > 0)
         {
             return RemoveRepeatedMigrators(migratorSetups);

@@ -2,8 +2,8 @@ using System.Text;
 
 namespace Wrapper.Migrations.Sql.TextFiles;
 
-/// <summary>Says that lines of a file are missing from a <see cref="SourceText"/>, so that later lines keep their numbers.</summary>
-/// <param name="Offset">The place in the text before which the lines are missing.</param>
+/// <summary>Lines of a file that are left out of a <see cref="SourceText"/>. They are counted to keep line numbers correct.</summary>
+/// <param name="Offset">The byte offset in the text at which the lines were left out.</param>
 public readonly record struct SkippedLines(int Offset, int Count);
 
 /// <summary>

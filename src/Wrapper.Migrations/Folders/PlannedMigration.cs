@@ -7,7 +7,7 @@ namespace Wrapper.Migrations.Folders;
 /// A background migration normally runs in batches next to the application, and is not part of a plan. If a plan does contain one, dbwrap
 /// repeats its batch until no row changes. It does so even if the migration has finished before.
 /// </remarks>
-public sealed record MigrationStep(Migration Migration, Direction Direction)
+public sealed record PlannedMigration(Migration Migration, Direction Direction)
 {
     /// <summary>
     /// The squashed baseline that this step runs, or null for an ordinary step. A squashed baseline is one script that replaces many old

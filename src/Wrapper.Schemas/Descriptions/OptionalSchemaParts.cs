@@ -10,7 +10,7 @@ namespace Wrapper.Schemas.Descriptions;
 /// in JSON, in lower case.
 /// </remarks>
 [Flags]
-public enum Coverage
+public enum OptionalSchemaParts
 {
     /// <summary>Only the basic parts.</summary>
     None = 0,
