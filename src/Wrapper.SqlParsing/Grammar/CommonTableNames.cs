@@ -20,13 +20,14 @@ internal sealed class CommonTableNames
         reader.TryRead("RECURSIVE");
         do
         {
+            var startOffset = reader.Current.Start;
             var name = ReadDefinition(reader);
             if (name is null)
             {
                 return;
             }
 
-            definitions.Add(new Definition(name, EndOffset: reader.Current.Start, depth));
+            definitions.Add(new Definition(name, startOffset, EndOffset: reader.Current.Start, depth));
         }
         while (reader.TryRead(','));
     }
@@ -38,6 +39,9 @@ internal sealed class CommonTableNames
     /// <summary>Whether a name at a byte offset in the script means a part of a <c>WITH</c> clause, and not a real table.</summary>
     public bool Contains(QualifiedName name, int offset) =>
         name.Schema is null && definitions.Exists(definition => definition.Name == name.Name && definition.EndOffset <= offset);
+
+    /// <summary>Whether a definition begins at an offset. In <c>WITH users (id) AS …</c>, the name looks like a function call.</summary>
+    public bool IsDefinedAt(int offset) => definitions.Exists(definition => definition.StartOffset == offset);
 
     /// <summary>Reads <c>name (columns) AS MATERIALIZED (query)</c> and returns the name. Returns null for any other text.</summary>
     private static string? ReadDefinition(TokenReader reader)
@@ -66,5 +70,5 @@ internal sealed class CommonTableNames
         return name;
     }
 
-    private sealed record Definition(string Name, int EndOffset, int Depth);
+    private sealed record Definition(string Name, int StartOffset, int EndOffset, int Depth);
 }

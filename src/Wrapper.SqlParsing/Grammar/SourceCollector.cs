@@ -127,7 +127,7 @@ internal sealed class SourceCollector
         }
 
         var hasMoved = reader.Current.Start != tokenStart;
-        if (name is not null && reader.Is('('))
+        if (name is not null && reader.Is('(') && !commonTableNames.IsDefinedAt(tokenStart))
         {
             routines.Add(name);
         }
